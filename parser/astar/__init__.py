@@ -1,0 +1,1 @@
+"""A* search over scored supertags: a Python front to the C++ kernel."""

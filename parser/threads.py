@@ -1,0 +1,58 @@
+"""Spread a stream of work over threads, keeping its order."""
+
+from __future__ import annotations
+
+from _thread import _local
+from collections.abc import Callable, Iterable, Iterator
+
+from parser import _kernel
+
+TYPE_CHECKING = False  # importing `typing` costs start-up time
+if TYPE_CHECKING:
+    from concurrent.futures import Future
+    from typing import TypeVar
+
+    Item = TypeVar("Item")
+    Output = TypeVar("Output")
+
+_NEVER = _kernel.Stop()
+_worker = _local()
+
+
+def stop_signal() -> _kernel.Stop:
+    """What tells this thread's searches to give up; only the main thread sees Ctrl-C."""
+    return getattr(_worker, "stop", _NEVER)
+
+
+def ordered_map(
+    work: Callable[[Item], Output], items: Iterable[Item], jobs: int = 1
+) -> Iterator[Output]:
+    """Like ``map``, on ``jobs`` threads, reading only a few items ahead."""
+    return map(work, items) if jobs <= 1 else _threaded(work, items, jobs)
+
+
+def _threaded(work: Callable[[Item], Output], items: Iterable[Item], jobs: int) -> Iterator[Output]:
+    from collections import deque
+    from concurrent.futures import ThreadPoolExecutor
+
+    stop = _kernel.Stop()
+    pool = ThreadPoolExecutor(jobs, initializer=setattr, initargs=(_worker, "stop", stop))
+    running: deque[Future[Output]] = deque()
+    source = iter(items)
+    try:
+        while True:
+            try:
+                item = next(source)
+            except Exception as ending:
+                # What came before a fault in the input is still owed to the caller.
+                while running:
+                    yield running.popleft().result()
+                if isinstance(ending, StopIteration):
+                    return
+                raise
+            running.append(pool.submit(work, item))
+            while running and (len(running) > 2 * jobs or running[0].done()):
+                yield running.popleft().result()
+    finally:
+        stop.request()
+        pool.shutdown(cancel_futures=True)

@@ -1,0 +1,96 @@
+"""The tree type. Nothing here recurses, so depth is no danger."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
+
+
+class Tree:
+    """A labelled node whose children are trees and words. ``str`` gives it in brackets."""
+
+    __slots__ = ("children", "label")
+
+    def __init__(self, label: str, children: Iterable[Tree | str] = ()) -> None:
+        self.label = label
+        self.children = tuple(children)
+
+    @property
+    def is_preterminal(self) -> bool:
+        """Whether the only child is a word."""
+        return len(self.children) == 1 and isinstance(self.children[0], str)
+
+    def walk(self) -> Iterator[Tree | str | None]:
+        """Nodes and words in the order they are written, with ``None`` where a node closes."""
+        stack: list[Tree | str | None] = [self]
+        while stack:
+            item = stack.pop()
+            yield item
+            if isinstance(item, Tree):
+                stack.append(None)
+                stack += item.children[::-1]
+
+    def subtrees(self) -> list[Tree]:
+        """All nodes, parents before children, from left to right."""
+        return [item for item in self.walk() if isinstance(item, Tree)]
+
+    def leaves(self) -> list[str]:
+        """The words, from left to right."""
+        return [item for item in self.walk() if isinstance(item, str)]
+
+    def spans(self) -> Iterator[tuple[Tree, int, int]]:
+        """Each node with the range of words under it, children before parents."""
+        opened: list[tuple[Tree, int]] = []
+        position = 0
+        for item in self.walk():
+            if item is None:
+                yield *opened.pop(), position
+            elif isinstance(item, str):
+                position += 1
+            else:
+                opened.append((item, position))
+
+    def rebuild(
+        self, replace: Callable[[Tree, list[Tree | str]], Iterable[Tree | str]]
+    ) -> list[Tree | str]:
+        """Bottom-up, put ``replace(node, its rebuilt children)`` in each node's place."""
+        nodes: list[Tree] = []
+        rebuilt: list[list[Tree | str]] = [[]]
+        for item in self.walk():
+            if item is None:
+                children = rebuilt.pop()
+                rebuilt[-1] += replace(nodes.pop(), children)
+            elif isinstance(item, str):
+                rebuilt[-1].append(item)
+            else:
+                nodes.append(item)
+                rebuilt.append([])
+        return rebuilt[0]
+
+    def __str__(self) -> str:
+        parts = []
+        for item in self.walk():
+            if item is None:
+                parts.append(")")
+            elif isinstance(item, str):
+                # A final backslash would read as escaping the closing bracket.
+                parts.append(" " + escape_brackets(item) + (" " if item[-1:] == "\\" else ""))
+            else:
+                parts.append(" (" + escape_brackets(item.label))
+        return "".join(parts)[1:]
+
+    def __repr__(self) -> str:
+        return f"<Tree {self}>"
+
+    def _flat(self) -> tuple[object, ...]:
+        return tuple((item.label,) if isinstance(item, Tree) else item for item in self.walk())
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Tree) and self._flat() == other._flat()
+
+    def __hash__(self) -> int:
+        return hash(self._flat())
+
+
+def escape_brackets(word: str) -> str:
+    """Spell round brackets as the Penn Treebank does, so that trees stay balanced."""
+    return word.replace("(", "-LRB-").replace(")", "-RRB-")
