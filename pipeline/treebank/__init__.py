@@ -1,0 +1,1 @@
+"""Treebanks: reading, grammar extraction and scoring."""

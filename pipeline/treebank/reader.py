@@ -1,0 +1,74 @@
+"""Find and read the files of a treebank."""
+
+from __future__ import annotations
+
+import glob
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from parser.errors import InputError
+from parser.files import STDIN, display_name, read_lines
+from parser.formats.brackets import BracketReader
+from parser.limits import MAX_WORDS
+from parser.tree import Tree
+from pipeline.treebank.normalize import normalize
+
+_NOT_DATA = ("readme", "license", "licence", "copying", "changelog", "thumbs.db", "desktop.ini")
+
+
+def find_files(source: str) -> list[str]:
+    """The files that a file name, a folder or a glob stands for, in a fixed order."""
+    path = Path(source).expanduser()
+    if source == STDIN or (path.exists() and not path.is_dir()):
+        return [source if source == STDIN else str(path)]
+    matches = [path] if path.is_dir() else sorted(map(Path, glob.glob(str(path), recursive=True)))
+    if not matches:
+        raise InputError("no such file or directory", source)
+    files = [
+        str(file)
+        for match in matches
+        for file in (sorted(match.rglob("*")) if match.is_dir() else [match])
+        if file.is_file()
+        and not file.name.lower().startswith(_NOT_DATA)
+        and not any(part.startswith((".", "__MACOSX")) for part in file.relative_to(match).parts)
+    ]
+    if not files:
+        raise InputError("there are no files to read here", source)
+    return files
+
+
+class TreebankReader:
+    """Reads normalized trees, and counts what it skips."""
+
+    def __init__(self, encoding: str | None = None, lemmas: bool = False) -> None:
+        self._encoding = encoding
+        self._lemmas = lemmas
+        self.empty_trees = 0
+        self.comment_lines = 0
+
+    def skipped(self) -> str:
+        """The counts, for a report."""
+        return f"skipped {self.empty_trees:,} trees with no word and {self.comment_lines:,} comment lines"
+
+    def read(self, file: str) -> Iterator[Tree]:
+        """The trees of one file."""
+        return self.read_lines(read_lines(file, self._encoding), display_name(file))
+
+    def read_lines(self, lines: Iterable[tuple[int, str]], name: str) -> Iterator[Tree]:
+        """The trees in numbered lines of text."""
+        brackets = BracketReader(lines, name)
+        for line, trees in brackets:
+            for tree in trees:
+                try:
+                    normalized = normalize(tree, lemmas=self._lemmas)
+                except InputError as error:
+                    raise error.at(name, line) from None
+                if normalized is None:
+                    self.empty_trees += 1
+                elif len(normalized.leaves()) > MAX_WORDS:
+                    raise InputError(
+                        f"the tree is over the limit of {MAX_WORDS:,} words", name, line
+                    )
+                else:
+                    yield normalized
+        self.comment_lines += brackets.comments

@@ -1,0 +1,66 @@
+"""The sentences that a config's sources stand for: files, folders, globs and data sets."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from parser.errors import InputError
+from parser.files import read_lines
+from parser.tree import Tree
+from pipeline.settings import DataSettings, Source
+from pipeline.treebank.extract import Analysis
+from pipeline.treebank.gold import is_partage, read_gold
+from pipeline.treebank.normalize import relabel
+from pipeline.treebank.reader import TreebankReader, find_files
+from pipeline.treebank.tables import is_table, read_table
+
+
+@dataclass(frozen=True)
+class Example:
+    """A sentence to learn from or to test on; gold TSV brings its own analysis."""
+
+    tree: Tree
+    analysis: Analysis | None
+    weight: float
+
+
+def source_files(source: Source) -> list[str]:
+    """The treebank files that a source selects."""
+    files = find_files(source.path)
+    if source.ids:
+        by_id = {Path(file).name.partition(".")[0]: file for file in files}
+        by_id.update({Path(file).stem: file for file in files})
+        files = []
+        for number, line in read_lines(source.ids):
+            if line.strip() and line.strip() not in by_id:
+                raise InputError(f"{source.path} has no file {line.strip()}", source.ids, number)
+            files += [by_id[line.strip()]] if line.strip() else []
+    if source.unit == "files":
+        return [file for index, file in enumerate(files) if index % source.period in source.keep]
+    return files
+
+
+def read_source(
+    source: Source, split: str, data: DataSettings, reader: TreebankReader
+) -> Iterator[Example]:
+    """The examples that a source selects."""
+    for index, (tree, analysis) in enumerate(_all(source, split, data, reader)):
+        if source.unit == "files" or index % source.period in source.keep:
+            yield Example(relabel(tree, source.relabel), analysis, source.weight)
+
+
+def _all(
+    source: Source, split: str, data: DataSettings, reader: TreebankReader
+) -> Iterator[tuple[Tree, Analysis | None]]:
+    if is_table(source.path):
+        for row, text in enumerate(read_table(source, split), 1):
+            lines = ((row, line) for line in text.splitlines())
+            yield from ((tree, None) for tree in reader.read_lines(lines, source.path))
+        return
+    for file in source_files(source):
+        if is_partage(file, data.encoding):
+            yield from read_gold(file, data.encoding)
+        else:
+            yield from ((tree, None) for tree in reader.read(file))

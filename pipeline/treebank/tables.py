@@ -1,0 +1,119 @@
+"""``datasets`` data sets: users' with a column of trees, and our own extracted splits."""
+
+from __future__ import annotations
+
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from parser.errors import InputError
+from pipeline.settings import Source
+from pipeline.treebank.extract import Analysis
+
+HUB = "hf://datasets/"
+_BUILDERS = {
+    ".parquet": "parquet",
+    ".arrow": "arrow",
+    ".jsonl": "json",
+    ".json": "json",
+    ".csv": "csv",
+}
+_SPLIT_NAMES = {"train": ["train"], "dev": ["validation", "dev", "valid"], "test": ["test"]}
+
+
+def _library() -> Any:
+    import datasets  # takes a second, and most commands do without
+
+    datasets.disable_progress_bars()
+    datasets.logging.set_verbosity(datasets.logging.CRITICAL)
+    return datasets
+
+
+def _is_saved(path: Path) -> bool:
+    return (path / "state.json").is_file() or (path / "dataset_dict.json").is_file()
+
+
+def is_table(name: str) -> bool:
+    """Whether a source's path names a data set."""
+    path = Path(name).expanduser()
+    if name.startswith(HUB) or _is_saved(path) or path.suffix in _BUILDERS:
+        return True
+    return path.is_dir() and any(path.rglob("*.parquet"))
+
+
+def read_table(source: Source, split: str) -> Iterator[str]:
+    """The trees of a data set, as text."""
+    with tempfile.TemporaryDirectory() as cache:
+        table = _open(source.path, cache)
+        if isinstance(table, Mapping):
+            only = list(table) if len(table) == 1 else []
+            wanted = [source.split] if source.split else _SPLIT_NAMES[split] + only
+            name = next((name for name in wanted if name in table), None)
+            if name is None:
+                raise InputError(
+                    f"no split {wanted[0]!r}; there are {', '.join(table)}", source.path
+                )
+            table = table[name]
+        columns = ", ".join(table.column_names)
+        first = table[0] if len(table) else {}
+        found = [name for name, value in first.items() if str(value).lstrip().startswith("(")]
+        column = source.column or ("tree" if "tree" in first else found[-1] if found else None)
+        if first and column not in first:
+            raise InputError(
+                f"no column of trees{f' {column!r}' if column else ''} among {columns}", source.path
+            )
+        for number, text in enumerate(table[column] if first else (), 1):
+            if not isinstance(text, str):
+                raise InputError(f"the column {column!r} holds no text here", source.path, number)
+            yield text
+
+
+def _open(name: str, cache: str) -> Any:
+    datasets, path = _library(), Path(name).expanduser()
+    try:
+        if name.startswith(HUB):
+            return datasets.load_dataset(name.removeprefix(HUB))
+        if _is_saved(path):
+            return datasets.load_from_disk(str(path))
+        if path.is_dir():
+            return datasets.load_dataset(str(path.resolve()), cache_dir=cache)
+        return datasets.load_dataset(_BUILDERS[path.suffix], data_files=str(path), cache_dir=cache)
+    except Exception as error:  # the library raises a dozen unrelated types
+        cause = str(error.__cause__ or error).strip().partition("\n")[0]
+        raise InputError(f"cannot load this data set: {cause}", name) from None
+
+
+def save_split(
+    folder: Path, analyses: Sequence[Analysis], trees: Sequence[str], weights: Sequence[float]
+) -> None:
+    """Write an extracted split."""
+    columns = {
+        "words": [each.words for each in analyses],
+        "supertags": [each.supertags for each in analyses],
+        "heads": [each.heads for each in analyses],
+        "tree": trees,
+        "weight": weights,
+    }
+    _library().Dataset.from_dict(columns).save_to_disk(str(folder))
+
+
+class Split:
+    """An extracted split, memory-mapped."""
+
+    def __init__(self, folder: Path) -> None:
+        self._table = _open(str(folder), "")
+
+    def column(self, name: str) -> Iterator[Any]:
+        """One value for each sentence."""
+        for batch in self._table.select_columns([name]).iter(1000):
+            yield from batch[name]
+
+    def analyses(self) -> Iterator[Analysis]:
+        """The gold supertags and heads."""
+        shared: dict[str, str] = {}
+        for words, tags, heads in zip(
+            *map(self.column, ("words", "supertags", "heads")), strict=True
+        ):
+            words, tags = ([shared.setdefault(each, each) for each in row] for row in (words, tags))
+            yield Analysis(words, tags, heads)
