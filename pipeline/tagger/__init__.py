@@ -1,0 +1,1 @@
+"""The neural tagger: encoders, network, training and the saved format."""

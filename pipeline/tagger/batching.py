@@ -1,0 +1,29 @@
+"""Batches of sentences of about one length, under a budget of tokens."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+
+class Batch(NamedTuple):
+    """Indices of sentences, and the positions that they are padded to, the root's included."""
+
+    indices: list[int]
+    width: int
+
+
+def batches(lengths: Sequence[int], budget: int) -> list[Batch]:
+    """Group sentences, longest first; those of one length keep their order."""
+    groups: list[Batch] = []
+    for index in sorted(range(len(lengths)), key=lambda index: -lengths[index]):
+        if not groups or (len(groups[-1].indices) + 1) * groups[-1].width > budget:
+            groups.append(Batch([], _width(lengths[index] + 1)))
+        groups[-1].indices.append(index)
+    return groups
+
+
+def _width(positions: int) -> int:
+    """Round up a little: CPU kernels are compiled anew for each shape."""
+    step = 1 << max(0, positions.bit_length() - 4)
+    return -(-positions // step) * step

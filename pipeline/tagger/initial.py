@@ -1,0 +1,56 @@
+"""The model that training starts from: a new one, or an earlier one with more words and tags."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from pathlib import Path
+
+import torch
+
+from parser.errors import InputError
+from parser.supertag import parse_supertag
+from pipeline.settings import CompactSettings, Settings
+from pipeline.tagger.compact import CompactEncoder, build_vocabulary
+from pipeline.tagger.network import Encoder, Network
+from pipeline.tagger.saved import load_model
+from pipeline.tagger.tagger import Tagger
+from pipeline.text.conventions import learn_conventions
+from pipeline.treebank.extract import Analysis
+
+
+def initial_tagger(settings: Settings, sentences: Sequence[Analysis]) -> Tagger:
+    """A tagger for the words and supertags of a training set."""
+    words = [sentence.words for sentence in sentences]
+    counts = Counter(tag for sentence in sentences for tag in sentence.supertags)
+    supertags = [tag for tag, _ in counts.most_common()]
+    roots = {sentence.supertags[sentence.heads.index(0)] for sentence in sentences}
+    encoder: Encoder
+    if isinstance(settings.encoder, CompactSettings):
+        encoder = CompactEncoder(settings.encoder, build_vocabulary(words, settings.encoder))
+    else:
+        from pipeline.tagger.transformer import TransformerEncoder  # takes seconds to import
+
+        encoder = TransformerEncoder(settings.encoder)
+    network = Network(encoder, supertags, settings.network)
+    if settings.train.init:
+        _adopt(network, settings.train.init)
+    start = sorted({parse_supertag(tag).label for tag in roots})
+    return Tagger(network, start, learn_conventions(words, settings.data.language))
+
+
+@torch.no_grad()
+def _adopt(network: Network, folder: str) -> None:
+    """Copy an earlier model's weights; the rows of tables are matched by name."""
+    earlier = load_model(Path(folder).expanduser(), torch.device("cpu")).network
+    weights, rows, earlier_rows = earlier.state_dict(), network.row_names(), earlier.row_names()
+    for name, tensor in network.state_dict().items():
+        skip = int(name in rows)
+        if name not in weights or weights[name].shape[skip:] != tensor.shape[skip:]:
+            raise InputError("train.init needs a model with the same encoder and sizes", folder)
+        if name not in rows:
+            tensor.copy_(weights[name])
+            continue
+        known = {key: index for index, key in enumerate(earlier_rows[name])}
+        shared = [index for index, key in enumerate(rows[name]) if key in known]
+        tensor[shared] = weights[name][[known[rows[name][index]] for index in shared]]

@@ -1,0 +1,16 @@
+"""One spelling for the many ways in which treebanks and keyboards write the same word."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+
+_BRACKETS = {"LRB": "(", "RRB": ")", "LSB": "[", "RSB": "]", "LCB": "{", "RCB": "}"}
+_NAMED_BRACKET = re.compile("-([LR][RSC]B)-")
+_TYPOGRAPHY = str.maketrans("‘’`“”„«»‐‑", '\'\'\'"""""--', "\u200b\u00ad\ufeff\u2060")
+
+
+def spelling(word: str) -> str:
+    """The word as an encoder reads it."""
+    plain = unicodedata.normalize("NFC", word).translate(_TYPOGRAPHY)
+    return '"' if plain == "''" else _NAMED_BRACKET.sub(lambda name: _BRACKETS[name[1]], plain)
