@@ -1,0 +1,2 @@
+defaults:
+  - compact_schema

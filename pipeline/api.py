@@ -1,0 +1,81 @@
+"""Text in, trees out."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+
+from parser.astar.scores import Scores
+from parser.errors import InputError, notify
+from parser.files import FilePath
+from pipeline.decoding import Decoder, Parse, join_parses
+from pipeline.resources import BUNDLED_MODEL
+from pipeline.settings import ParserSettings, TagSettings
+from pipeline.tagger.machine import choose_device
+from pipeline.tagger.saved import load_model
+from pipeline.tagger.tagger import Tagger, chunks
+from pipeline.text.conventions import Conventions
+from pipeline.text.inputs import SPLIT_AT, Sentence, read_sentences
+from pipeline.text.tokens import Token
+
+
+class Pipeline:
+    """A tokenizer, a tagger and the A* parser. One can serve several threads."""
+
+    def __init__(self, tagger: Tagger, settings: ParserSettings | None = None) -> None:
+        self._tagger = tagger
+        self._decoder = Decoder(settings or ParserSettings(), tagger.start)
+
+    @classmethod
+    def load(cls, model: FilePath | None = None, *, device: str = "auto") -> Pipeline:
+        """Load a model folder, by default the bundled English one."""
+        folder = Path(model).expanduser() if model else BUNDLED_MODEL
+        return cls(load_model(folder, choose_device(device)))
+
+    @property
+    def conventions(self) -> Conventions:
+        """How this model's text is split into tokens."""
+        return self._tagger.conventions
+
+    def parse(self, text: str, *, k_best: int = 1) -> list[Parse]:
+        """Parse raw text: one result a sentence, with up to ``k_best - 1`` alternatives."""
+        found = read_sentences([text], "text", self.conventions)
+        return self.parse_sentences([each for chunk in found for each in chunk], k_best=k_best)
+
+    def parse_tokens(self, sentences: Iterable[Sequence[str]], *, k_best: int = 1) -> list[Parse]:
+        """Parse sentences that are already split into words."""
+        given = []
+        for number, words in enumerate(sentences, 1):
+            if isinstance(words, str) or not words or not all(word.strip() for word in words):
+                raise InputError(f"sentence {number} is not a list of one or more words")
+            given.append(Sentence(" ".join(words), [Token(word) for word in words]))
+        return self.parse_sentences(given, k_best=k_best)
+
+    def parse_sentences(self, sentences: Sequence[Sentence], *, k_best: int = 1) -> list[Parse]:
+        """One parse for each sentence that has tokens."""
+        if k_best < 1:
+            raise ValueError("k_best must be 1 or more")
+        parts = (
+            parse
+            for scores in self.score(sentences)
+            for parse in self._decoder.decode(scores, k_best)
+        )
+        parses = []
+        for sentence in sentences:
+            if sentence.tokens:
+                parse = join_parses([next(parts) for _ in sentence.tokens[::SPLIT_AT]])
+                for each in (parse, *parse.alternatives):
+                    each.text, each.tokens = sentence.text, sentence.tokens
+                parses.append(parse)
+        return parses
+
+    def score(self, sentences: Sequence[Sentence]) -> Iterator[Scores]:
+        """The tagger's distributions, in batches. A sentence over the limit comes in parts."""
+        if any(len(sentence.tokens) > SPLIT_AT for sentence in sentences):
+            notify(f"a sentence is over the limit of {SPLIT_AT} words; parsing it in parts")
+        parts = (
+            [token.text for token in sentence.tokens[first : first + SPLIT_AT]]
+            for sentence in sentences
+            for first in range(0, len(sentence.tokens), SPLIT_AT)
+        )
+        return (self._tagger.score(chunk, TagSettings()) for chunk in chunks(parts))

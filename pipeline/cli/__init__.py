@@ -1,0 +1,74 @@
+"""The ``treegraft`` command. Each subcommand is a module, imported only when it is called."""
+
+from __future__ import annotations
+
+import io
+import os
+import sys
+
+from parser.errors import InputError, nearest, notify
+
+COMMANDS = {
+    "parse": "parse text into trees",
+    "run": "run an experiment: extract, train, tag, parse, evaluate",
+    "extract": "write a treebank's gold supertags and heads as Partage TSV",
+    "decode": "turn Partage TSV into one plain tree a line",
+    "evaluate": "score predicted trees against gold trees",
+    "astar": "find the best derivations in Partage TSV",
+    "dummy": "print each word's best supertag and head, without parsing",
+    "remcol": "remove a column from Partage TSV",
+}
+BAD_INPUT, BAD_USAGE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 0
+
+
+def main(arguments: list[str] | None = None) -> int:
+    """Run a command, and give its exit status."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
+    try:
+        try:
+            return _dispatch(sys.argv[1:] if arguments is None else arguments)
+        finally:
+            sys.stdout.flush()
+    except InputError as error:
+        notify(str(error))
+        return error.status
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except OSError as error:
+        # Python would try to write what is buffered once more on its way out.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            return PIPE_CLOSED
+        cause = os.strerror(error.errno).lower() if error.errno else str(error)
+        notify(str(InputError(cause, str(error.filename or "treegraft"))))
+        return BAD_INPUT
+
+
+def _dispatch(arguments: list[str]) -> int:
+    name = arguments[0] if arguments else ""
+    if name in COMMANDS:
+        __import__(f"{__name__}.{name}", fromlist=["main"]).main(arguments[1:])
+    elif name in ("-h", "--help"):
+        print(_usage())
+    elif name == "--version":
+        from pipeline import __version__
+
+        print(f"treegraft {__version__}")
+    elif name:
+        notify(f"treegraft: there is no command {name!r}; {nearest(name, COMMANDS)}")
+        return BAD_USAGE
+    else:
+        notify(_usage())
+        return BAD_USAGE
+    return 0
+
+
+def _usage() -> str:
+    listed = "".join(f"  {name:10}{summary}\n" for name, summary in COMMANDS.items())
+    return (
+        "usage: treegraft COMMAND [--help] ...\n       treegraft --version\n\n"
+        f"Parse with tree-adjoining grammars.\n\ncommands:\n{listed}\n"
+        'example:\n  echo "Acid rains in Ghana are equally grim." | treegraft parse'
+    )

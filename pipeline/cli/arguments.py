@@ -1,0 +1,62 @@
+"""What the commands' argument parsers share."""
+
+from __future__ import annotations
+
+import argparse
+import sys
+from collections.abc import Callable, Iterable
+
+
+def command(name: str, description: str | None, example: str) -> argparse.ArgumentParser:
+    """A parser whose help ends in an example."""
+    return argparse.ArgumentParser(
+        f"treegraft {name}",
+        description=description,
+        epilog=f"example:\n  {example}",
+        formatter_class=lambda prog: argparse.RawDescriptionHelpFormatter(prog, width=96),
+        allow_abbrev=False,
+    )
+
+
+def at_least(least: int) -> Callable[[str], int]:
+    """The type of a whole number with a lower bound."""
+
+    def number(text: str) -> int:
+        if int(text) < least:
+            raise argparse.ArgumentTypeError(f"must be {least} or more")
+        return int(text)
+
+    return number
+
+
+def probability(text: str) -> float:
+    """The type of a number from 0 to 1."""
+    if not 0 <= float(text) <= 1:
+        raise argparse.ArgumentTypeError("must be between 0 and 1")
+    return float(text)
+
+
+def add_encoding(parser: argparse.ArgumentParser) -> None:
+    """The flag of every command that reads text."""
+    parser.add_argument("--encoding", help="the input's encoding (default: detected)")
+
+
+def add_lemmas(parser: argparse.ArgumentParser) -> None:
+    """The flag of every command that reads treebanks."""
+    parser.add_argument(
+        "--lemmas", action="store_true", help="the treebank's leaves are word-lemma"
+    )
+
+
+def add_jobs(parser: argparse.ArgumentParser) -> None:
+    """The flag of every command that can use several cores."""
+    parser.add_argument(
+        "-j", "--jobs", type=at_least(1), default=1, metavar="N", help="threads (default: 1)"
+    )
+
+
+def write_all(texts: Iterable[str]) -> None:
+    """Write results as they come."""
+    for text in texts:
+        sys.stdout.write(text)
+        sys.stdout.flush()

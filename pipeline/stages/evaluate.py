@@ -1,0 +1,80 @@
+"""evaluate: gold and parsed splits in; metrics.json out."""
+
+from __future__ import annotations
+
+import json
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import asdict
+from operator import eq
+from pathlib import Path
+from typing import Any
+
+from parser.errors import InputError
+from parser.files import read_lines
+from pipeline.decoding import STATUSES
+from pipeline.records import read_json, write_json
+from pipeline.settings import Settings
+from pipeline.stages.hashes import hash_earlier, hash_path, hash_splits, scored_splits
+from pipeline.treebank.extract import Analysis
+from pipeline.treebank.parameters import Parameters, read_parameters
+from pipeline.treebank.scoring import Tally, percent, read_back, score
+from pipeline.treebank.tables import Split
+
+FOLDER = "evaluate"
+METRICS = "metrics.json"
+
+
+def settings_of(settings: Settings) -> dict[str, object]:
+    """What the scores depend on."""
+    return {"evaluate": asdict(settings.evaluate)}
+
+
+def inputs_of(settings: Settings, run: Path) -> dict[str, str]:
+    """The hashes of the gold and parsed splits, and of the parameter file."""
+    splits, params = scored_splits(run), settings.evaluate.params
+    parsed = hash_earlier(run, [f"parse/{split}.jsonl" for split in splits], "parse")
+    return hash_splits(run, splits) | parsed | ({params: hash_path(params)} if params else {})
+
+
+def build(settings: Settings, run: Path, out: Path) -> None:
+    """Score every sentence of dev and test."""
+    parameters = read_parameters(settings.evaluate.params)
+    write_json(
+        out / METRICS, {split: _metrics(run, split, parameters) for split in scored_splits(run)}
+    )
+
+
+def results(run: Path, split: str) -> Iterator[tuple[Analysis, str, dict[str, Any]]]:
+    """Each sentence's gold analysis, its gold tree, and what the parser made of it."""
+    gold, path = Split(run / "extract" / split), run / "parse" / f"{split}.jsonl"
+    parses = (json.loads(line) for _, line in read_lines(path))
+    stale = "these are not the extracted split's sentences; run the tag and parse stages again"
+    for line, (analysis, tree) in enumerate(
+        zip(gold.analyses(), gold.column("tree"), strict=True), 1
+    ):
+        parse = next(parses, None)
+        if parse is None or [token["text"] for token in parse["tokens"]] != analysis.words:
+            raise InputError(stale, str(path), line)
+        yield analysis, tree, parse
+    if next(parses, None):
+        raise InputError(stale, str(path))
+
+
+def _metrics(run: Path, split: str, parameters: Parameters) -> dict[str, Any]:
+    tally = Tally()
+    statuses = Counter(dict.fromkeys(STATUSES, 0))
+    words = supertags = heads = 0
+    for analysis, tree, parse in results(run, split):
+        tally.add(score(read_back(tree), read_back(parse["tree"]), parameters))
+        statuses[parse["status"]] += 1
+        words += len(analysis.words)
+        supertags += sum(map(eq, analysis.supertags, parse["supertags"]))
+        heads += sum(map(eq, analysis.heads, parse["heads"]))
+    return {
+        **tally.figures(),
+        "supertag_accuracy": percent(supertags, words),
+        "attachment_score": percent(heads, words),
+        "supertag_coverage": read_json(run / "extract" / "report.json")[split]["coverage"],
+        "statuses": statuses,
+    }

@@ -1,0 +1,125 @@
+"""extract: treebanks in; supertags and heads out, as one data set a split."""
+
+from __future__ import annotations
+
+import random
+from collections import Counter
+from dataclasses import asdict
+from pathlib import Path
+
+from parser.errors import InputError, notify
+from parser.files import write_text
+from pipeline.records import write_json
+from pipeline.settings import SPLITS, Settings, Source
+from pipeline.stages.hashes import hash_path, hash_value
+from pipeline.treebank.extract import extract
+from pipeline.treebank.learn_rules import LEARN, choose_rules, table_path
+from pipeline.treebank.normalize import without_functions
+from pipeline.treebank.reader import TreebankReader
+from pipeline.treebank.rules import Rules
+from pipeline.treebank.scoring import percent
+from pipeline.treebank.sources import Example, read_source, source_files
+from pipeline.treebank.tables import is_table, read_table, save_split
+
+FOLDER = "extract"
+_TABLE = "rules.heads"
+
+
+def settings_of(settings: Settings) -> dict[str, object]:
+    """What the results depend on; the seed matters only where it splits the data."""
+    data = {k: v for k, v in asdict(settings.data).items() if k not in ("root", "language")}
+    return {"data": data} if settings.data.dev else {"data": data, "seed": settings.seed}
+
+
+def inputs_of(settings: Settings, run: Path) -> dict[str, str]:
+    """The hash of each file that is read."""
+    if not settings.data.train:
+        raise InputError("there is nothing to train on: give data.train=PATH or experiment=NAME")
+    inputs = {}
+    for split in SPLITS:
+        for source in _sources(settings, split):
+            if is_table(source.path):
+                inputs[f"{source.path} ({split})"] = hash_value(list(read_table(source, split)))
+            else:
+                inputs.update({file: hash_path(file) for file in source_files(source)})
+            if source.ids:
+                inputs[source.ids] = hash_path(source.ids)
+    if table := table_path(settings.data.heads):
+        inputs[settings.data.heads] = hash_path(table)
+    return inputs
+
+
+def build(settings: Settings, run: Path, out: Path) -> None:
+    """Write the splits, the head table that was used, and report.json."""
+    reader = TreebankReader(settings.data.encoding, settings.data.lemmas)
+    splits = {
+        split: _read(settings, split, reader) for split in SPLITS if _sources(settings, split)
+    }
+    if "dev" not in splits:
+        splits = _divide(splits, settings)
+    rules, origin = Rules(), None
+    if any(each.analysis is None for examples in splits.values() for each in examples):
+        rules, origin = choose_rules(settings.data.heads, (each.tree for each in splits["train"]))
+        with write_text(out / _TABLE) as table:
+            table.write(str(rules))
+    if origin == LEARN:
+        notify(
+            f"extract: learned head rules from the trees; to edit them, copy {run / FOLDER / _TABLE} and give the copy as data.heads"
+        )
+
+    known: Counter[str] = Counter()
+    sizes = {}
+    for split in [split for split in SPLITS if split in splits]:
+        examples = splits[split]
+        analyses = [each.analysis or extract(each.tree, rules) for each in examples]
+        trees = [
+            str(each.tree if each.analysis else without_functions(each.tree)) for each in examples
+        ]
+        save_split(out / split, analyses, trees, [each.weight for each in examples])
+        used = Counter(tag for analysis in analyses for tag in analysis.supertags)
+        known = known or used
+        coverage = percent(sum(n for tag, n in used.items() if tag in known), used.total())
+        sizes[split] = {"sentences": len(examples), "words": used.total(), "coverage": coverage}
+    skipped = {"empty_trees": reader.empty_trees, "comment_lines": reader.comment_lines}
+    write_json(
+        out / "report.json", {"supertags": len(known), "heads": origin, **sizes, "skipped": skipped}
+    )
+    notify(
+        f"extract: {len(known):,} supertags from {sizes['train']['sentences']:,} trees cover "
+        f"{sizes['dev']['coverage']:.2f}% of dev's words; {reader.skipped()}"
+    )
+
+
+def _sources(settings: Settings, split: str) -> list[Source]:
+    return getattr(settings.data, split) or []
+
+
+def _read(settings: Settings, split: str, reader: TreebankReader) -> list[Example]:
+    sources = _sources(settings, split)
+    examples = [
+        each for source in sources for each in read_source(source, split, settings.data, reader)
+    ]
+    if not examples:
+        name = "training" if split == "train" else split
+        raise InputError(f"the {name} set is empty: there are no trees here", sources[0].path)
+    return examples
+
+
+def _divide(splits: dict[str, list[Example]], settings: Settings) -> dict[str, list[Example]]:
+    """Take a tenth of the training trees for each split that was not given."""
+    examples = splits["train"]
+    missing = [split for split in SPLITS if split not in splits]
+    if len(examples) <= len(missing):
+        cause = f"{len(examples)} tree(s) cannot be split; give more, or give data.dev"
+        raise InputError(cause, _sources(settings, "train")[0].path)
+    order = random.Random(settings.seed).sample(range(len(examples)), len(examples))
+    size = max(1, len(examples) // 10)
+    for split in missing:
+        splits[split] = [examples[index] for index in sorted(order[:size])]
+        order = order[size:]
+    splits["train"] = [examples[index] for index in sorted(order)]
+    notify(
+        f"extract: split data.train with seed {settings.seed}: {len(order):,} trees to train on, "
+        + ", ".join(f"{size:,} for {split}" for split in missing)
+    )
+    return splits

@@ -1,0 +1,43 @@
+"""tag: the model and the words of dev and test in; Partage TSV out."""
+
+from __future__ import annotations
+
+from dataclasses import asdict
+from pathlib import Path
+
+from parser.files import write_text
+from parser.formats.partage import format_scores
+from pipeline.progress import progress_bar
+from pipeline.settings import Settings
+from pipeline.stages.hashes import hash_earlier, hash_splits, scored_splits
+from pipeline.treebank.tables import Split
+
+FOLDER = "tag"
+
+
+def settings_of(settings: Settings) -> dict[str, object]:
+    """What the distributions depend on."""
+    return {"tag": asdict(settings.tag)}
+
+
+def inputs_of(settings: Settings, run: Path) -> dict[str, str]:
+    """The hashes of the splits and of the model, whose description has its weights' checksum."""
+    return hash_splits(run, scored_splits(run)) | hash_earlier(run, ["model/model.json"], "train")
+
+
+def build(settings: Settings, run: Path, out: Path) -> None:
+    """Write one TSV file a split."""
+    from pipeline.tagger.machine import choose_device, tune_process
+    from pipeline.tagger.saved import load_model
+    from pipeline.tagger.tagger import chunks
+
+    tune_process(settings.threads)
+    tagger = load_model(run / "model", choose_device(settings.device))
+    for split in scored_splits(run):
+        with (
+            write_text(out / f"{split}.tsv") as tsv,
+            progress_bar(f"tag {split}", "sentences") as bar,
+        ):
+            for chunk in chunks(Split(run / "extract" / split).column("words")):
+                tsv.write(format_scores(tagger.score(chunk, settings.tag)))
+                bar.update(len(chunk))

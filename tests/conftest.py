@@ -1,0 +1,46 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support import TINY, run
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=100,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+os.environ.update(HF_HUB_OFFLINE="1", OMP_NUM_THREADS="1")
+
+
+@pytest.fixture(scope="session")
+def corpora():
+    if not os.environ.get("TREEGRAFT_CORPORA"):
+        pytest.skip("TREEGRAFT_CORPORA does not name the folder of corpora")
+    return Path(os.environ["TREEGRAFT_CORPORA"]).resolve()
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Write text or bytes to a new file, and give its path."""
+
+    def write(content, name="input.txt"):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write
+
+
+@pytest.fixture(scope="session")
+def tiny_run(tmp_path_factory):
+    """A finished run on the sample treebank. Tests that change it take a copy."""
+    folder = tmp_path_factory.mktemp("tiny") / "run"
+    run("run", *TINY, f"run_dir={folder}")
+    return folder
