@@ -58,8 +58,8 @@ class CompactSettings:
     size: int = _within(144, 1)
     layers: int = _within(2, 1)
     min_count: int = _within(2, 1)
-    word_dropout: float = _within(0.2, 0, 0.4)
-    dropout: float = _within(0.25, 0, 0.99)
+    word_dropout: float = _within(0.17, 0, 0.4)
+    dropout: float = _within(0.2, 0, 0.99)
 
 
 @dataclass
@@ -80,7 +80,7 @@ class NetworkSettings:
     arc_size: int = _within(80, 1)
     context_size: int = _within(32, 1)
     tag_size: int = _within(112, 1)
-    dropout: float = _within(0.25, 0, 0.99)
+    dropout: float = _within(0.2, 0, 0.99)
 
 
 @dataclass
@@ -89,10 +89,10 @@ class TrainSettings:
 
     epochs: int = _within(30, 1)
     patience: int = _within(10, 1)
-    batch_tokens: int = _within(600, 1)
-    learning_rate: float = _within(5e-3, 0, 1)
+    batch_tokens: int = _within(900, 1)
+    learning_rate: float = _within(3.5e-3, 0, 1)
     warmup: float = _within(0.03, 0, 1)
-    weight_decay: float = _within(0.05, 0, 1)
+    weight_decay: float = _within(0.07, 0, 1)
     average: float = _within(0.1, 0, 1)
     graft: float = _within(0.3, 0, 1)
     init: str | None = None
