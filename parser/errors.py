@@ -9,8 +9,6 @@ from collections.abc import Iterable
 class InputError(ValueError):
     """Input that cannot be used. It prints as one line: ``file:line: cause``."""
 
-    status = 1  # a command's exit status
-
     def __init__(self, cause: str, file: str | None = None, line: int | None = None) -> None:
         super().__init__(cause, file, line)
         self.cause = cause

@@ -15,7 +15,7 @@ from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
 from parser.errors import InputError, nearest
-from pipeline.config import ConfigError, all_keys, register_schema
+from pipeline.config import all_keys, register_schema
 from pipeline.resources import CONF
 
 _PATHS = re.compile(
@@ -32,9 +32,9 @@ def compose(overrides: Sequence[str], config_dir: str | None = None) -> DictConf
     except MissingConfigException as error:
         missing = error.missing_cfg_file or ""
         hint = f"; {nearest(missing.rpartition('/')[2], error.options)}" if error.options else ""
-        raise ConfigError(f"there is no config {missing}{hint}") from None
+        raise InputError(f"there is no config {missing}{hint}") from None
     except (HydraException, OmegaConfBaseException, YAMLError) as error:
-        raise ConfigError(_explain(error)) from None
+        raise InputError(_explain(error)) from None
 
 
 def hydra_overrides(overrides: Sequence[str], config_dir: str | None) -> list[str]:
@@ -56,7 +56,7 @@ def _with_quoted_path(override: str) -> str:
     """Hydra's grammar trips over accents, brackets and commas, which are ordinary in paths."""
     key, equals, value = override.partition("=")
     if not equals and not key.startswith("~"):
-        raise ConfigError(f"expected KEY=VALUE, found {override!r}")
+        raise InputError(f"expected KEY=VALUE, found {override!r}")
     if not _PATHS.fullmatch(key):
         return override
     try:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
 from typing import Any
@@ -13,12 +14,6 @@ from omegaconf.errors import OmegaConfBaseException
 from parser.errors import InputError, nearest
 from pipeline.resources import DATA
 from pipeline.settings import ENCODERS, SPLITS, STAGES, Settings, Source
-
-
-class ConfigError(InputError):
-    """A key or a value that the schema does not allow."""
-
-    status = 2
 
 
 def register_schema() -> None:
@@ -40,17 +35,27 @@ def to_settings(config: DictConfig) -> Settings:
     """Resolve a config and check each of its values."""
     try:
         for key in _extra_keys(config, ""):
-            raise ConfigError(f"there is no setting {key}; {nearest(key, all_keys())}")
+            raise InputError(f"there is no setting {key}; {nearest(key, all_keys())}")
         settings = OmegaConf.to_object(config)
     except OmegaConfBaseException as error:
-        raise ConfigError(f"{error.full_key}: {str(error).splitlines()[0]}") from None
+        raise InputError(f"{error.full_key}: {str(error).splitlines()[0]}") from None
     assert isinstance(settings, Settings)
     for split in SPLITS:
         setattr(settings.data, split, _sources(getattr(settings.data, split), f"data.{split}"))
     for stage in settings.stages:
         if stage not in STAGES:
-            raise ConfigError(f"there is no stage {stage}; {nearest(stage, STAGES)}")
+            raise InputError(f"there is no stage {stage}; {nearest(stage, STAGES)}")
     _check(settings, "")
+    if not re.fullmatch(r"auto|cpu|mps|cuda(:\d+)?", settings.device):
+        raise InputError(
+            f"device cannot be {settings.device}; it is auto, cpu, cuda, cuda:N or mps"
+        )
+    try:
+        "".encode(settings.data.encoding or "utf-8")
+    except LookupError:
+        raise InputError(
+            f"data.encoding cannot be {settings.data.encoding}; no such encoding"
+        ) from None
     return settings
 
 
@@ -73,14 +78,14 @@ def _sources(given: object, key: str) -> list[Source]:
         described = each if isinstance(each, dict) else {"path": str(each)}
         names = [field.name for field in fields(Source)]
         for name in sorted(described.keys() - names):
-            raise ConfigError(f"there is no setting {key}.{name}; {nearest(name, names)}")
+            raise InputError(f"there is no setting {key}.{name}; {nearest(name, names)}")
         try:
             source = OmegaConf.to_object(OmegaConf.merge(Source, described))
         except OmegaConfBaseException as error:
-            raise ConfigError(f"{key}.{error.full_key}: {str(error).splitlines()[0]}") from None
+            raise InputError(f"{key}.{error.full_key}: {str(error).splitlines()[0]}") from None
         assert isinstance(source, Source)
         if not source.path:
-            raise ConfigError(f"{key} needs a path")
+            raise InputError(f"{key} needs a path")
         _check(source, f"{key}.")
         sources.append(source)
     return sources
@@ -99,6 +104,6 @@ def _check(settings: object, prefix: str) -> None:
         low, high = rules.get("range", (None, None))
         if low is not None and value is not None and not low <= value <= high:
             allowed = f"{low} or more" if high == float("inf") else f"between {low} and {high}"
-            raise ConfigError(f"{key} must be {allowed}, not {value}")
+            raise InputError(f"{key} must be {allowed}, not {value}")
         if "choices" in rules and value not in rules["choices"]:
-            raise ConfigError(f"{key} cannot be {value}; {nearest(str(value), rules['choices'])}")
+            raise InputError(f"{key} cannot be {value}; {nearest(str(value), rules['choices'])}")

@@ -33,12 +33,13 @@ def main(arguments: list[str] | None = None) -> int:
             sys.stdout.flush()
     except InputError as error:
         notify(str(error))
-        return error.status
+        return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED
     except OSError as error:
-        # Python would try to write what is buffered once more on its way out.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not error.filename and arguments is None:
+            # Python would try to write what is buffered once more on its way out.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if isinstance(error, BrokenPipeError):
             return PIPE_CLOSED
         cause = os.strerror(error.errno).lower() if error.errno else str(error)

@@ -64,7 +64,8 @@ def build(settings: Settings, run: Path, out: Path) -> None:
             table.write(str(rules))
     if origin == LEARN:
         notify(
-            f"extract: learned head rules from the trees; to edit them, copy {run / FOLDER / _TABLE} and give the copy as data.heads"
+            f"extract: learned head rules from the trees; to edit them, copy "
+            f"{run / FOLDER / _TABLE} and give the copy as data.heads"
         )
 
     known: Counter[str] = Counter()

@@ -50,7 +50,7 @@ class BiLSTM(nn.Module):
         super().__init__()
         self.rightward = nn.LSTM(inputs, size, batch_first=True)
         self.leftward = nn.LSTM(inputs, size, batch_first=True)
-        for name, parameter in self.named_parameters():
+        for parameter in self.parameters():
             if parameter.dim() == 2:
                 for gate in parameter.data.chunk(4):
                     nn.init.orthogonal_(gate)

@@ -42,7 +42,7 @@ class Biaffine(nn.Module):
     def forward(self, x: Tensor, distances: Tensor, mask: Tensor) -> Tensor:
         source, target = self.both(x).chunk(2, dim=2)
         query, by_distance = self.query(source).split([target.shape[2], 2 * _DISTANCES], dim=2)
-        scores = (query @ target.mT).float() + by_distance.float().gather(2, distances)
+        scores: Tensor = (query @ target.mT).float() + by_distance.float().gather(2, distances)
         return scores.masked_fill(mask, FORBIDDEN)
 
 

@@ -43,6 +43,7 @@ class Aligner:
         text = spelling(word).replace("_", " ").strip() or word
         # The space makes byte-level BPE mark the start of a word; the others ignore it.
         ids = self._encode(" " + (text if len(text) < 200 else text[:100] + text[-100:]))
+        ids = [id for id in ids if id not in self._prefix + self._suffix]
         if len(ids) > _MOST_PIECES:
             return ids[: _MOST_PIECES // 2] + ids[-_MOST_PIECES // 2 :]
         return ids or [self._tokenizer.unk_token_id or 0]

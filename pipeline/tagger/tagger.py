@@ -90,7 +90,8 @@ class _Likely:
 
     def sparse(self, most: int) -> tuple[NDArray[np.generic], ...]:
         """Starts, ids and probabilities, best first; each token's sum to 1."""
-        tokens, ids, scores = map(np.concatenate, (self._tokens, self._ids, self._scores))
+        tokens, ids = np.concatenate(self._tokens), np.concatenate(self._ids)
+        scores = np.concatenate(self._scores)
         order = np.argsort(tokens * 64.0 - scores, kind="stable")
         tokens = tokens[order]
         counts = np.bincount(tokens)

@@ -34,7 +34,7 @@ def read_sentences(
     """The sentences in blocks of whole lines, with offsets into the blocks' text."""
     tokenizer = Tokenizer(conventions)
     if input_format == "text":
-        return _raw_text(blocks, tokenizer, conventions.language, name)
+        return _raw_text(blocks, tokenizer, name)
     if input_format == "conllu":
         return _conllu(_lines(blocks), name)
     split = tokenizer.tokenize if input_format == "lines" else _given_tokens
@@ -43,11 +43,9 @@ def read_sentences(
     )
 
 
-def _raw_text(
-    blocks: Iterable[str], tokenizer: Tokenizer, language: str, name: str
-) -> Iterator[list[Sentence]]:
+def _raw_text(blocks: Iterable[str], tokenizer: Tokenizer, name: str) -> Iterator[list[Sentence]]:
     warned = False
-    for found in split_sentences(blocks, language):
+    for found in split_sentences(blocks, tokenizer):
         sentences = []
         for offset, text in found:
             tokens = tokenizer.tokenize(text, offset)

@@ -67,11 +67,11 @@ class Tokenizer:
     """Splits by general rules, those of the language, and the treebank's conventions."""
 
     def __init__(self, conventions: Conventions) -> None:
-        self._language = conventions.language
+        self.language = conventions.language
         self._split = conventions.split
         self._prefixes = set(conventions.prefixes)
         self._whole = set(conventions.whole)
-        self._whole.update(f"{each}." for each in _ABBREVIATIONS.get(self._language, "").split())
+        self._whole.update(f"{each}." for each in _ABBREVIATIONS.get(self.language, "").split())
         self._compounds = {word.replace("_", ""): word for word in conventions.compounds}
         self._openings = {word[:end] for word in self._compounds for end in range(1, len(word))}
 
@@ -94,11 +94,19 @@ class Tokenizer:
             for text, start, end in self._with_compounds(sentence, spans)
         ]
 
+    def goes_on(self, word: str, following: str) -> bool:
+        """Whether a word's full stop only shortens it, given the first letter after it."""
+        word = word.lstrip("([")
+        if self.language == "fr" and word in ("M.", "MM."):
+            return True
+        short = word.lower() in self._whole or bool(_INITIALS.fullmatch(word[:-1]))
+        return word.endswith(".") and short and not following.isupper()
+
     def _keeps_next(self, word: str, sentence: str, end: int) -> bool:
         """Whether the full stop or apostrophe after a word belongs to it."""
         following = sentence[end : end + 2]
         if following[:1] in ("'", "’"):
-            return self._language == "fr" and bool(
+            return self.language == "fr" and bool(
                 _FRENCH_ELISION.fullmatch(word + "'", partial=True)
             )
         if following[:1] != "." or following == "..":
@@ -110,26 +118,26 @@ class Tokenizer:
 
     def _lengths(self, word: str) -> list[int]:
         if word.isalpha():
-            cut = _ENGLISH_FUSED.get(word.lower()) if self._language == "en" else None
+            cut = _ENGLISH_FUSED.get(word.lower()) if self.language == "en" else None
             return [cut, len(word) - cut] if cut else [len(word)]
         if len(word) > _LONGEST_SPLIT or _NUMBERS.fullmatch(word):
             return [len(word)]
-        if self._language == "en" and (ending := _ENGLISH_ENDING.search(word)):
+        if self.language == "en" and (ending := _ENGLISH_ENDING.search(word)):
             return [*self._lengths(word[: ending.start()]), len(ending[0])]
         if spelling(word).lower() in self._whole:
             return [len(word)]
-        if self._language == "fr":
+        if self.language == "fr":
             if elided := _FRENCH_ELISION.match(word):
                 return [elided.end(), *self._lengths(word[elided.end() :])]
             if ending := _FRENCH_ENDING.search(word):
                 return [*self._lengths(word[: ending.start()]), len(ending[0])]
-        if self._language == "en" and (measure := _MEASURE.fullmatch(word)):
+        if self.language == "en" and (measure := _MEASURE.fullmatch(word)):
             return [len(measure[1]), len(measure[2])]
-        for cut in _CUT.finditer(word):
-            before = word[: cut.start()]
-            joiner = spelling(cut[0])
+        for mark in _CUT.finditer(word):
+            before = word[: mark.start()]
+            joiner = spelling(mark[0])
             if joiner in self._split and not (joiner == "-" and before.lower() in self._prefixes):
-                return [*self._lengths(before), 1, *self._lengths(word[cut.end() :])]
+                return [*self._lengths(before), 1, *self._lengths(word[mark.end() :])]
         return [len(word)]
 
     def _with_compounds(

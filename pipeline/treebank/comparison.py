@@ -108,7 +108,9 @@ def _read(
         except InputError as error:
             raise error.at(name, line) from None
         scored = tree.label in ROOTS and not {TOP, tree.label} & parameters.deleted
-        return _Entry(name, line, normalized and Bracketing.of(normalized, with_root=scored))
+        if normalized is None:
+            return _Entry(name, line, None)
+        return _Entry(name, line, Bracketing.of(normalized, with_root=scored))
 
     for file in find_files(source):
         name = display_name(file)
@@ -142,7 +144,8 @@ def _aligned(
         readings.append([p[-1] for g, p in zip(gold, predicted, strict=True) if g[-1].bracketing])
     fitting = [reading for reading in readings if len(reading) == len(right)]
     if fitting:
-        return list(zip(right, min(fitting, key=differences), strict=True))
+        best = min(fitting, key=differences)
+        return list(zip(right, best, strict=True))
     counts = f"there are {len(right):,} gold trees and {len(given):,} predicted"
     for number, (one, other) in enumerate(zip_longest(right, given), 1):
         if one is None:

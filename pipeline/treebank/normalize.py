@@ -98,13 +98,19 @@ def without_functions(tree: Tree) -> Tree:
 
 
 def relabel(tree: Tree, labels: Mapping[str, str]) -> Tree:
-    """Rename categories. Phrases renamed to ``""`` give way to their children."""
+    """Rename categories. Phrases renamed to ``""`` give way to their children.
+
+    The key ``PP TO`` renames a ``TO`` only where its parent is a ``PP``.
+    """
     if not labels:
         return tree
 
     def rename(node: Tree, children: list[Tree | str]) -> list[Tree | str]:
         old = category(node.label)
         new = labels.get(old, old)
+        for child in children:
+            if isinstance(child, Tree):
+                child.label = labels.get(f"{old} {category(child.label)}") or child.label
         if not new and not node.is_preterminal and node is not tree:
             return children
         return [Tree((new or old) + node.label[len(old) :], children)]

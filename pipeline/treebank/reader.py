@@ -48,7 +48,8 @@ class TreebankReader:
 
     def skipped(self) -> str:
         """The counts, for a report."""
-        return f"skipped {self.empty_trees:,} trees with no word and {self.comment_lines:,} comment lines"
+        empty, comments = self.empty_trees, self.comment_lines
+        return f"skipped {empty:,} trees with no word and {comments:,} comment lines"
 
     def read(self, file: str) -> Iterator[Tree]:
         """The trees of one file."""

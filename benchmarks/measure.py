@@ -1,0 +1,55 @@
+"""Timing whole commands, and printing tables."""
+
+from __future__ import annotations
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+TREEGRAFT = str(Path(sys.executable).with_name("treegraft"))
+
+
+class Usage(NamedTuple):
+    """What one process took, start-up included."""
+
+    seconds: float
+    cpu_seconds: float
+    megabytes: float
+
+
+def measure(command: Sequence[object], output: Path | str = os.devnull, repeats: int = 1) -> Usage:
+    """The median run. A child's peak memory starts at ours, so callers stay small."""
+    runs = []
+    for _ in range(repeats):
+        with open(output, "wb") as out:
+            started = time.perf_counter()
+            with subprocess.Popen(list(map(str, command)), stdout=out) as process:
+                _, status, used = os.wait4(process.pid, 0)
+        if status:
+            sys.exit(f"failed: {' '.join(map(str, command))}")
+        megabytes = used.ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+        runs.append(Usage(time.perf_counter() - started, used.ru_utime + used.ru_stime, megabytes))
+    return sorted(runs)[len(runs) // 2]
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    """A table in Markdown."""
+
+    def cell(value: object) -> str:
+        if isinstance(value, float):
+            return (
+                f"{value:,.0f}"
+                if value >= 100
+                else f"{value:.2f}"
+                if value >= 1
+                else f"{value:.3f}"
+            )
+        return f"{value:,}" if isinstance(value, int) else str(value)
+
+    for row in (header, ["---"] * len(header), *rows):
+        print("| " + " | ".join(map(cell, row)) + " |")
+    print(flush=True)

@@ -1,0 +1,6 @@
+# Not run by us: there are no figures for this encoder. Use it with train=finetune.
+defaults:
+  - transformer_schema
+
+name: almanach/camembert-base
+learning_rate: 3e-5
