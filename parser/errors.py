@@ -24,6 +24,10 @@ class InputError(ValueError):
         return InputError(self.cause, self.file or file, self.line or line)
 
 
+class OutOfBudgetError(RuntimeError):
+    """A search used up its steps or its memory before it had the answer."""
+
+
 def excerpt(text: str, length: int = 40) -> str:
     """Quote a user's text in a message: short, and with control characters made visible."""
     return repr(text if len(text) <= length else text[:length] + "...")

@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from itertools import accumulate, islice
 
 from parser.astar.scores import Scores
-from parser.astar.search import AStar, OutOfBudgetError
+from parser.astar.search import AStar
 from parser.derivation import Derivation
-from parser.errors import notify
+from parser.errors import OutOfBudgetError, notify
 from parser.tree import Tree
 from pipeline.settings import ParserSettings
 from pipeline.text.tokens import Token

@@ -14,6 +14,7 @@ from pipeline.cli import main
 DATA = Path(__file__).parent / "data"
 ROOT = Path(__file__).parent.parent
 TREEGRAFT = [str(Path(sys.executable).with_name("treegraft"))]
+GRAMMARS = ROOT / "data" / "grammars"
 TINY_MODEL = DATA / "models" / "version-1"
 TINY = ["experiment=sample", "train.epochs=3", "threads=1"]
 

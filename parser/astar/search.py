@@ -7,6 +7,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from parser import _kernel
 from parser.astar.scores import Scores, label_code
 from parser.derivation import Derivation
+from parser.errors import OutOfBudgetError
 from parser.threads import stop_signal
 
 EXACT, NO_PARSE, OUT_OF_BUDGET = STATUSES = "exact", "no-parse", "out-of-budget"
@@ -24,10 +25,6 @@ class Result:
         self.status = status
         self.derivation = derivation
         self.hyperarcs = hyperarcs
-
-
-class OutOfBudgetError(RuntimeError):
-    """A search used up its steps or its memory before it had the answer."""
 
 
 class AStar:

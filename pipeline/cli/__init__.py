@@ -15,8 +15,10 @@ COMMANDS = {
     "decode": "turn Partage TSV into one plain tree a line",
     "evaluate": "score predicted trees against gold trees",
     "astar": "find the best derivations in Partage TSV",
+    "earley": "list every derived tree in Partage TSV",
     "dummy": "print each word's best supertag and head, without parsing",
     "remcol": "remove a column from Partage TSV",
+    "grammar": "work with hand-written grammars: parse, induce, compile, stats",
 }
 BAD_INPUT, BAD_USAGE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 0
 

@@ -7,11 +7,12 @@ from itertools import islice
 from time import thread_time
 
 from parser.astar.scores import Scores
-from parser.astar.search import MAX_MEMORY, MAX_STEPS, OUT_OF_BUDGET, AStar, OutOfBudgetError
+from parser.astar.search import MAX_MEMORY, MAX_STEPS, OUT_OF_BUDGET, AStar
 from parser.derivation import Derivation
+from parser.errors import OutOfBudgetError
 from parser.formats.partage import format_analysis, map_partage
 from pipeline.cli.arguments import add_jobs, at_least, command, write_all
-from pipeline.cli.partage_flags import add_input, add_search, chosen_sentences
+from pipeline.cli.partage_flags import add_input, add_search, chosen_sentences, failure
 
 
 def main(arguments: list[str]) -> None:
@@ -93,7 +94,7 @@ class _Printer:
         return "".join(
             self._derivation(result.derivation) + "\n"
             if result.derivation
-            else _failure(scores.sentences[index], result.status == OUT_OF_BUDGET) + "\n"
+            else failure(scores.sentences[index], result.status == OUT_OF_BUDGET) + "\n"
             for index, result in zip(chosen, self._search.parse(scores, chosen), strict=True)
         )
 
@@ -109,7 +110,7 @@ class _Printer:
                 search.complete()
                 work += f"\t{search.hyperarcs}\t{thread_time() - started:.6f}s"
             if not found:
-                lines.append(_failure(words, False))
+                lines.append(failure(words, False))
             if options.print_parse_num is not None:
                 lines.append(f"# PARSE NUM: {search.count(options.print_parse_num)}\n")
             lines += map(self._derivation, found[: options.print_parses])
@@ -117,7 +118,7 @@ class _Printer:
                 lines.append(self._derivation(derivation))
         except OutOfBudgetError:
             work = work or f"\t{search.hyperarcs}\t{thread_time() - started:.6f}s"
-            lines.append(_failure(words, True))
+            lines.append(failure(words, True))
         if options.verbosity:
             length = len(words)
             lines.insert(
@@ -137,7 +138,3 @@ class _Printer:
 
             text += outline(derivation.derivation_tree())
         return text
-
-
-def _failure(words: list[str], out_of_budget: bool) -> str:
-    return f"# {'OUT OF BUDGET' if out_of_budget else 'NO PARSE'} FOR: {' '.join(words)}\n"

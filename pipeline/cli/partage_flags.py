@@ -1,4 +1,4 @@
-"""The flags that Partage's commands share."""
+"""The flags and lines that Partage's commands share."""
 
 from __future__ import annotations
 
@@ -46,3 +46,8 @@ def chosen_sentences(sentences: list[list[str]], max_length: int | None) -> list
     return [
         i for i, words in enumerate(sentences) if max_length is None or len(words) <= max_length
     ]
+
+
+def failure(words: list[str], out_of_budget: bool) -> str:
+    """The line for a sentence that gets no derivation."""
+    return f"# {'OUT OF BUDGET' if out_of_budget else 'NO PARSE'} FOR: {' '.join(words)}\n"

@@ -1,0 +1,3 @@
+; (ab)^n c^2n, for n of 1 or more
+(initial (S a b c c))
+(auxiliary (S a b S c c))

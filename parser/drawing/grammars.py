@@ -1,0 +1,80 @@
+"""A grammar's elementary trees as trees to draw, and what is said of their nodes."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from parser.drawing.latex import escape, tree_latex
+from parser.formats.scanning import format_term
+from parser.formats.sexp import format_choice
+from parser.grammar.features import ANY
+from parser.grammar.model import (
+    ALTERNATIVE,
+    ANCHOR,
+    COANCHOR,
+    EMPTY,
+    FOOT,
+    FREE,
+    SEQUENCE,
+    SLOT,
+    WORD,
+    Grammar,
+    GrammarTree,
+    Node,
+)  # fmt: skip
+from parser.grammar.statistics import tree_type
+from parser.tree import Tree
+
+_NAMES = {ALTERNATIVE: "one of", SEQUENCE: "in order", FREE: "any order", ANCHOR: "◇", EMPTY: "ε"}
+_MARKS = {SLOT: "↓", FOOT: "*"}
+
+
+def describe_tree(tree: GrammarTree) -> tuple[Tree, list[tuple[str, str]]]:
+    """The tree to draw, and notes on it; a node that has notes is numbered in both."""
+    notes = [] if tree.hypertag == ANY else [("hypertag", format_term(tree.hypertag))]
+    numbered = 0
+
+    def draw(node: Node) -> Tree | str:
+        nonlocal numbered
+        text = _NAMES.get(node.kind, f"◇{node.name}" if node.kind == COANCHOR else node.label)
+        text += _MARKS.get(node.kind, "")
+        text = f"({text})*" if node.repeated else f"({text})" if node.optional else text
+        text += " NA" * (node.adjoins == frozenset()) + " OA" * node.obligatory
+        if own := list(_notes(node)):
+            numbered += 1
+            text += f" #{numbered}"
+            notes.extend((text, note) for note in own)
+        return text if node.kind == WORD else Tree(text, map(draw, node.children))
+
+    drawn = draw(tree.root)
+    assert isinstance(drawn, Tree)
+    return drawn, notes
+
+
+def _notes(node: Node) -> Iterator[str]:
+    yield from (
+        f"{side}: {format_term(term)}"
+        for side, term in (("top", node.top), ("bottom", node.bottom))
+        if term != ANY
+    )
+    yield from (f"if present: {format_choice(choice)}" for choice in node.present)
+    yield from (f"if absent: {format_choice(choice)}" for choice in node.absent)
+    if node.adjoins:
+        yield f"only these adjoin: {', '.join(sorted(node.adjoins))}"
+    if node.before:
+        yield "order of children: " + ", ".join(f"{a + 1} before {b + 1}" for a, b in node.before)
+
+
+def latex_document(grammar: Grammar) -> Iterator[str]:
+    """A whole document, with a page for each tree."""
+    yield "\\documentclass[varwidth=\\maxdimen,multi=page,border=1em]{standalone}\n"
+    yield "\\usepackage[T1]{fontenc}\n\\usepackage{forest}\n\\newenvironment{page}{}{}\n\\begin{document}\n"
+    for tree in grammar.trees:
+        drawn, notes = describe_tree(tree)
+        yield f"\\begin{{page}}\n\\textbf{{{escape(tree.name)}}} ({tree_type(tree)})\\par\n{tree_latex(drawn)}"
+        yield from (
+            f"\\par\\parbox{{40em}}{{\\raggedright\\small {escape(where)}: {escape(note)}}}\n"
+            for where, note in notes
+        )
+        yield "\\end{page}\n"
+    yield "\\end{document}\n"

@@ -1,0 +1,54 @@
+"""Trees and head arcs as SVG, in the colour of the text around them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from html import escape
+from itertools import accumulate
+
+from parser.drawing.layout import arc_heights, cells, lay_out, visible
+from parser.tree import Tree
+
+_FONT, _CELL, _ROW, _LEVEL = 14, 8.6, 38, 14
+
+
+def tree_svg(tree: Tree) -> str:
+    """A tree. Each word has the class ``word`` and its place in ``data-word``."""
+    labels = lay_out(tree)
+    lines, texts = [], []
+    for label in labels:
+        x, y = label.x * _CELL, label.row * _ROW + 18
+        lines += [f"M{x:.1f} {y + 5}v9H{child.x * _CELL:.1f}v10" for child in label.children]
+        texts.append(_text(label.text, x, y, label.position))
+    height = max(label.row for label in labels) * _ROW + 26
+    return _svg(labels[0].width * _CELL, height, "".join(lines), texts, " ".join(tree.leaves()))
+
+
+def arcs_svg(words: Sequence[str], heads: Sequence[int]) -> str:
+    """The words in a row, with an arrow from each one's head."""
+    shown, heights = list(map(visible, words)), arc_heights(heads)
+    ends = list(accumulate(((cells(word) + 2) * _CELL for word in shown), initial=0.0))
+    middles = [(ends[at] + ends[at + 1]) / 2 for at in range(len(words))]
+    base = max(heights, default=0) * _LEVEL + 6
+    lines = []
+    for x, head, height in zip(middles, heads, heights, strict=True):
+        source = middles[head - 1] + (5 if middles[head - 1] < x else -5) if head else x
+        start = f"M{source:.1f} {base}V{base - height * _LEVEL}H{x:.1f}" if head else f"M{x:.1f} 2"
+        lines.append(f"{start}V{base}m-3 -5l3 5l3 -5")
+    texts = [_text(word, middles[at], base + 16, at) for at, word in enumerate(shown)]
+    return _svg(ends[-1], base + 24, "".join(lines), texts, " ".join(words))
+
+
+def _text(text: str, x: float, y: float, position: int | None) -> str:
+    word = "" if position is None else f' class="word" data-word="{position}" font-weight="bold"'
+    return f'<text x="{x:.1f}" y="{y}"{word}>{escape(text)}</text>'
+
+
+def _svg(width: float, height: int, path: str, texts: list[str], description: str) -> str:
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:.0f}" height="{height}" '
+        f'viewBox="0 0 {width:.0f} {height}" role="group" aria-label="{escape(visible(description))}" '
+        f'font-family="DejaVu Sans Mono, Menlo, Consolas, monospace" font-size="{_FONT}" '
+        f'text-anchor="middle" fill="currentColor">'
+        f'<path d="{path}" fill="none" stroke="currentColor" stroke-opacity=".55"/>{"".join(texts)}</svg>'
+    )

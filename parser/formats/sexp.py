@@ -1,0 +1,334 @@
+"""Our own grammar format: s-expressions (docs/grammars.md)."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from parser.errors import excerpt, nearest
+from parser.formats.scanning import Scanner, format_term, quote
+from parser.grammar.features import ANY, Equation
+from parser.grammar.model import (
+    ALTERNATIVE,
+    ANCHOR,
+    COANCHOR,
+    EMPTY,
+    FOOT,
+    FREE,
+    INNER,
+    KINDS,
+    SEQUENCE,
+    SLOT,
+    WORD,
+    Choice,
+    Entry,
+    Grammar,
+    GrammarTree,
+    Node,
+    closed_order,
+)  # fmt: skip
+from parser.supertag import AUXILIARY
+
+_VERSION = "1"
+_BARE = re.compile(r"""[^\s()\[\]{}";@!*<:'#][^\s()\[\]{}";@!*]*""")
+_KEYWORD = re.compile(r":[a-z-]+")
+_ANNOTATION = re.compile(r"@\w+")
+_COANCHOR = re.compile(r"<[^\s<>()]*>")
+_OR = re.compile(r"or\b")
+_OPERATORS = {":one-of": ALTERNATIVE, ":seq": SEQUENCE, ":free": FREE}
+_FORMS = (*KINDS, "word", "start", "family", "hide", "version")
+_TREE_KEYS = (":name", ":family", ":classes", ":hypertag", ":weight", ":p")
+_ENTRY_KEYS = (
+    ":lemma",
+    ":category",
+    ":trees",
+    ":features",
+    ":top",
+    ":hypertag",
+    ":coanchor",
+    ":weight",
+    ":p",
+)
+_ANNOTATIONS = (
+    "@NA",
+    "@OA",
+    "@SA",
+    "@name",
+    "@top",
+    "@bottom",
+    "@optional",
+    "@repeat",
+    "@present",
+    "@absent",
+    "@before",
+)
+_UNMARKED = "unmarked"  # a bare leaf: a word, a slot or the foot
+
+
+def read_sexp(text: str, name: str) -> Grammar:
+    """Read a grammar, or a lexicon alone."""
+    scanner, grammar = Scanner(text, name, r"[;#].*"), Grammar()
+    while not scanner.at_end():
+        line = scanner.line
+        scanner.expect("(")
+        form = scanner.word("a keyword", _BARE)
+        if form in KINDS:
+            _read_trees(scanner, form, grammar)
+        elif form == "word":
+            word = scanner.word("a word", _BARE)
+            grammar.lexicon.append(
+                Entry(word, **_options(scanner, _ENTRY_KEYS), file=name, line=line)
+            )
+        elif form not in _FORMS:
+            raise scanner.error(f"there is no form {excerpt(form)}; {nearest(form, _FORMS)}", line)
+        else:
+            _declare(scanner, form, grammar)
+        if not scanner.accept(")"):
+            raise (
+                scanner.error("a closing bracket is missing", line)
+                if scanner.at_end()
+                else scanner.unexpected("')'")
+            )
+    return grammar
+
+
+def _declare(scanner: Scanner, form: str, grammar: Grammar) -> None:
+    names = [scanner.word("a name", _BARE)]
+    while not scanner.sees(")"):
+        names.append(scanner.word("a name or ')'", _BARE))
+    if form == "start":
+        grammar.start += names
+    elif form == "hide":
+        grammar.hidden.update(names)
+    elif form == "family":
+        grammar.families.setdefault(names[0], []).extend(names[1:])
+    elif names != [_VERSION]:
+        raise scanner.error(
+            f"this release reads grammars of version {_VERSION} only; upgrade Treegraft"
+        )
+
+
+def _names(scanner: Scanner) -> tuple[str, ...]:
+    if not scanner.accept("("):
+        return (scanner.word("a name", _BARE),)
+    names = []
+    while not scanner.accept(")"):
+        names.append(scanner.word("a name or ')'", _BARE))
+    return tuple(names)
+
+
+def _options(scanner: Scanner, known: tuple[str, ...]) -> dict[str, Any]:
+    options: dict[str, Any] = {}
+    while key := scanner.match(_KEYWORD):
+        if key not in known:
+            raise scanner.error(f"there is no option {key} here; {nearest(key, known)}")
+        if key in (":weight", ":p"):
+            options["weight"] = scanner.weight(key == ":p")
+        elif key in (":hypertag", ":features", ":top"):
+            options["bottom" if key == ":features" else key[1:]] = scanner.term()
+        elif key == ":coanchor":
+            pair = (scanner.word("a co-anchor's name", _BARE), _names(scanner))
+            options["coanchors"] = (*options.get("coanchors", ()), pair)
+        else:
+            options[key[1:]] = (
+                _names(scanner) if key in (":trees", ":classes") else scanner.word("a name", _BARE)
+            )
+    return options
+
+
+def _read_trees(scanner: Scanner, kind: str, grammar: Grammar) -> None:
+    """Options belong to the tree after them."""
+    while True:
+        line = scanner.line
+        options = {"name": f"{kind}-{len(grammar.trees) + 1}", **_options(scanner, _TREE_KEYS)}
+        if not scanner.sees("("):
+            raise scanner.unexpected("a tree")
+        root = _node(scanner, line)
+        if root.label in KINDS:
+            raise scanner.error("a closing bracket is missing before this line", line)
+        marked = any(node.kind == FOOT for node in root.walk())
+        root = _settled(root, root.label if kind == AUXILIARY and not marked else None)
+        grammar.trees.append(
+            GrammarTree(kind=kind, root=root, file=scanner.name, line=line, **options)
+        )
+        if not scanner.sees("(", ":"):
+            return
+
+
+def _settled(node: Node, foot: str | None) -> Node:
+    if node.kind == _UNMARKED:
+        return node._replace(
+            kind=FOOT if node.label == foot else SLOT if node.label[0].isupper() else WORD
+        )
+    return node._replace(children=tuple(_settled(child, foot) for child in node.children))
+
+
+def _node(scanner: Scanner, line: int) -> Node:
+    if scanner.at_end():
+        raise scanner.error("a closing bracket is missing", line)
+    if not scanner.accept("("):
+        return _annotated(scanner, _leaf(scanner))
+    if keyword := scanner.match(_KEYWORD):
+        if keyword not in _OPERATORS:
+            raise scanner.error(f"there is no operator {keyword}; {nearest(keyword, _OPERATORS)}")
+        node = Node(_OPERATORS[keyword])
+    else:
+        label = scanner.word("a label", _BARE)
+        node = Node(FOOT if scanner.accept("*") else INNER, label)
+    node, children = _annotated(scanner, node), []
+    with scanner.nested():
+        while not scanner.accept(")"):
+            children.append(_node(scanner, line))
+    if node.kind == FOOT and children:
+        raise scanner.error(f"the foot {node.label} has children", line)
+    # As in Partage, `(NP)` is a slot.
+    return (
+        node._replace(kind=SLOT)
+        if node.kind == INNER and not children
+        else node._replace(children=tuple(children))
+    )
+
+
+def _leaf(scanner: Scanner) -> Node:
+    if name := scanner.match(_COANCHOR):
+        return Node(ANCHOR) if name == "<>" else Node(COANCHOR, name=name[1:-1])
+    is_quoted = scanner.sees('"', "'")
+    label = scanner.word("a node or ')'", _BARE)
+    marker = scanner.text[scanner.position : scanner.position + 1]
+    if marker in ("!", "*") and scanner.accept(marker):
+        return Node(SLOT if marker == "!" else FOOT, label)
+    if label in (("",) if is_quoted else ("-NONE-", "ε")):
+        return Node(EMPTY)
+    return Node(WORD if is_quoted else _UNMARKED, label)
+
+
+def _annotated(scanner: Scanner, node: Node) -> Node:
+    structures = ["top", "bottom"]
+    while True:
+        if scanner.sees("[") and structures:
+            node = node._replace(**{structures.pop(0): scanner.term()})  # type: ignore[arg-type]
+        elif (key := scanner.match(_ANNOTATION)) is None:
+            return node
+        elif key not in _ANNOTATIONS:
+            raise scanner.error(f"there is no annotation {key}; {nearest(key, _ANNOTATIONS)}")
+        else:
+            node = node._replace(**_annotation(scanner, key, node))
+
+
+def _annotation(scanner: Scanner, key: str, node: Node) -> dict[str, Any]:
+    if key in ("@NA", "@OA", "@optional", "@repeat"):
+        flags = {"@OA": "obligatory", "@optional": "optional", "@repeat": "repeated"}
+        return {flags[key]: True} if key in flags else {"adjoins": frozenset()}
+    if key in ("@present", "@absent"):
+        return {key[1:]: (*getattr(node, key[1:]), _choice(scanner))}
+    scanner.expect("=")
+    if key in ("@top", "@bottom"):
+        return {key[1:]: scanner.term()}
+    names = _names(scanner)
+    if key != "@before":
+        return {"adjoins": frozenset(names)} if key == "@SA" else {"name": "".join(names)}
+    if not all(name.isdecimal() and len(name) < 5 for name in names):
+        raise scanner.error("@before takes the numbers of children, from 1")
+    places = [int(name) - 1 for name in names]
+    return {"before": closed_order([*node.before, *zip(places, places[1:], strict=False)])}
+
+
+def _choice(scanner: Scanner) -> Choice:
+    scanner.expect("{")
+    alternatives: list[list[Equation]] = [] if scanner.sees("}") else [[]]
+    while not scanner.accept("}"):
+        left = scanner.term()
+        scanner.expect("=")
+        alternatives[-1].append((left, scanner.term()))
+        if scanner.match(_OR):
+            alternatives.append([])
+        elif not scanner.sees("}"):
+            scanner.expect(",")
+    return tuple(map(tuple, alternatives))
+
+
+def format_sexp(grammar: Grammar) -> Iterator[str]:
+    """A grammar's lines."""
+    yield f"(version {_VERSION})\n"
+    declarations = [("start", grammar.start), ("hide", sorted(grammar.hidden))]
+    declarations += [("family", [family, *names]) for family, names in grammar.families.items()]
+    yield from (f"({form} {_format_names(names)[1:]}\n" for form, names in declarations if names)
+    for tree in grammar.trees:
+        options = _format_options(tree, ("name", "family", "classes", "hypertag"))
+        yield f"({tree.kind}{options} :weight {tree.weight!r} {format_node(tree.root)})\n"
+    for entry in grammar.lexicon:
+        options = _format_options(
+            entry, ("lemma", "category", "trees", "top", "bottom", "hypertag", "weight")
+        )
+        options += "".join(
+            f" :coanchor {_name(name)} {_format_names(words)}" for name, words in entry.coanchors
+        )
+        yield f"(word {_name(entry.word)}{options})\n"
+
+
+def _name(text: str) -> str:
+    return quote(text, _BARE)
+
+
+def _format_names(names: Iterable[str]) -> str:
+    return "(" + " ".join(map(_name, names)) + ")"
+
+
+def _format_options(owner: object, fields: tuple[str, ...]) -> str:
+    options = []
+    for field in fields:
+        value = getattr(owner, field)
+        if value and value != ANY:
+            write = {str: _name, float: repr, tuple: _format_names}.get(type(value), format_term)
+            options.append(f" :{'features' if field == 'bottom' else field} {write(value)}")  # type: ignore[operator]
+    return "".join(options)
+
+
+def format_node(node: Node) -> str:
+    """A tree on one line."""
+    marks = "".join(f" {mark}" for mark in _format_annotations(node))
+    if node.children or node.kind in _OPERATORS.values():
+        head = {kind: keyword for keyword, kind in _OPERATORS.items()}.get(node.kind) or _name(
+            node.label
+        )
+        return f"({head}{marks}{''.join(' ' + format_node(child) for child in node.children)})"
+    leaves = {
+        SLOT: f"{_name(node.label)}!",
+        FOOT: f"{_name(node.label)}*",
+        ANCHOR: "<>",
+        EMPTY: "-NONE-",
+    }
+    leaves |= {COANCHOR: f"<{node.name}>", WORD: json.dumps(node.label, ensure_ascii=False)}
+    return leaves[node.kind] + marks
+
+
+def _format_annotations(node: Node) -> Iterator[str]:
+    flags = {
+        "@NA": node.adjoins == frozenset(),
+        "@OA": node.obligatory,
+        "@optional": node.optional,
+        "@repeat": node.repeated,
+    }
+    yield from (flag for flag, is_set in flags.items() if is_set)
+    if node.adjoins:
+        yield f"@SA={_format_names(sorted(node.adjoins))}"
+    if node.name and node.kind != COANCHOR:
+        yield f"@name={_name(node.name)}"
+    yield from (
+        f"@{side}={format_term(getattr(node, side))}"
+        for side in ("top", "bottom")
+        if getattr(node, side) != ANY
+    )
+    yield from (f"@before=({a + 1} {b + 1})" for a, b in node.before)
+    for key, guard in (("@present", node.present), ("@absent", node.absent)):
+        yield from (f"{key}{{{format_choice(choice)}}}" for choice in guard)
+
+
+def format_choice(choice: Choice) -> str:
+    """One guard, without its braces."""
+    return " or ".join(
+        ", ".join(f"{format_term(a)}={format_term(b)}" for a, b in equations or [(ANY, ANY)])
+        for equations in choice
+    )

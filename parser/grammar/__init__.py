@@ -1,0 +1,1 @@
+"""Hand-written grammars: trees, features, the lexicon, anchoring and compression."""

@@ -1,0 +1,185 @@
+"""Feature structures: immutable terms that describe them, and cells that unify."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from parser.errors import InputError
+from parser.limits import MAX_NESTING
+
+
+class Values(NamedTuple):
+    """One of some atoms or, if ``excluded``, any atom but those."""
+
+    atoms: frozenset[str]
+    excluded: bool = False
+
+    def meet(self, other: Values) -> Values:
+        """The atoms that both allow."""
+        if self.excluded and other.excluded:
+            return Values(self.atoms | other.atoms, True)
+        if self.excluded:
+            return Values(other.atoms - self.atoms)
+        return Values(self.atoms - other.atoms if other.excluded else self.atoms & other.atoms)
+
+    def __str__(self) -> str:
+        return "~" * self.excluded + "|".join(sorted(self.atoms))
+
+
+class Term(NamedTuple):
+    """Something that has all these names, one of these values, and these features."""
+
+    variables: tuple[str, ...] = ()
+    values: Values | None = None
+    features: tuple[tuple[str, Term], ...] = ()
+
+    def __and__(self, other: Term) -> Term:
+        values = self.values or other.values
+        if self.values and other.values:
+            values = self.values.meet(other.values)
+        return Term(self.variables + other.variables, values, self.features + other.features)
+
+    def all_variables(self) -> Iterator[str]:
+        """The variables in it, at any depth, as often as they occur."""
+        yield from self.variables
+        for _, value in self.features:
+            yield from value.all_variables()
+
+    def renamed(self, names: dict[str, str]) -> Term:
+        """The term with some of its variables under other names."""
+        return Term(
+            tuple(names.get(name, name) for name in self.variables),
+            self.values,
+            tuple((feature, value.renamed(names)) for feature, value in self.features),
+        )
+
+
+ANY = Term()
+Equation = tuple[Term, Term]
+
+
+def atoms(*names: str) -> Term:
+    """One of these values."""
+    return Term(values=Values(frozenset(names)))
+
+
+def variable(name: str) -> Term:
+    """A name for a value that several places share."""
+    return Term((name,))
+
+
+def structure(features: Iterable[tuple[str, Term]]) -> Term:
+    """Something with these features."""
+    return Term(features=tuple(features))
+
+
+class ClashError(Exception):
+    """Two descriptions cannot be of the same thing."""
+
+
+class Cell:
+    """A node of a feature graph. Unification merges cells, and cannot be undone."""
+
+    __slots__ = ("features", "merged", "values")
+
+    def __init__(self, values: Values | None = None) -> None:
+        self.merged: Cell | None = None
+        self.values = values
+        self.features: dict[str, Cell] = {}
+
+    def find(self) -> Cell:
+        """The cell that stands for all those merged with this one."""
+        cell = self
+        while cell.merged:
+            cell = cell.merged
+        return cell
+
+    def unify(self, other: Cell) -> None:
+        """Merge two cells, or raise ``ClashError``."""
+        pending = [(self, other)]
+        while pending:
+            one, other = (cell.find() for cell in pending.pop())
+            if one is other:
+                continue
+            other.merged = one
+            for feature, value in other.features.items():
+                pending.append((one.features.setdefault(feature, value), value))
+            if other.values:
+                met = one.values.meet(other.values) if one.values else other.values
+                if not (met.atoms or met.excluded):
+                    raise ClashError(f"{one.values or 'nothing'} against {other.values}")
+                one.values = met
+            if one.values and one.features:
+                raise ClashError(f"{one.values} against a structure")
+
+
+class Scope(dict[str, Cell]):
+    """The cells behind variables."""
+
+    def __missing__(self, name: str) -> Cell:
+        return self.setdefault(name, Cell())
+
+    def build(self, term: Term) -> Cell:
+        """The cell that a term describes."""
+        cell = Cell()
+        if term.values:
+            cell.unify(Cell(term.values))
+        for feature, value in term.features:
+            holder = Cell()
+            holder.features[feature] = self.build(value)
+            cell.unify(holder)
+        for name in term.variables:
+            self[name].unify(cell)
+        return cell
+
+    def equate(self, equations: Iterable[Equation]) -> None:
+        """Make equations hold, or raise ``ClashError``."""
+        for one, other in equations:
+            self.build(one).unify(self.build(other))
+
+
+class Describer:
+    """Turns cells back into terms, which are equal if the graphs are.
+
+    Only what is shared among the given cells, and still open, gets a variable.
+    """
+
+    def __init__(self, cells: Iterable[Cell]) -> None:
+        self._uses: Counter[Cell] = Counter()
+        self._names: dict[Cell, str] = {}
+        pending = list(cells)
+        while pending:
+            cell = pending.pop().find()
+            self._uses[cell] += 1
+            if self._uses[cell] == 1:
+                pending += cell.features.values()
+
+    def term(self, cell: Cell) -> Term:
+        """A description that is complete by itself."""
+        return self._term(cell, set(), 0)
+
+    def _term(self, cell: Cell, described: set[Cell], depth: int) -> Term:
+        cell = cell.find()
+        if depth > MAX_NESTING:
+            raise InputError(f"features are nested deeper than the limit of {MAX_NESTING} levels")
+        names: tuple[str, ...] = ()
+        settled = cell.values and len(cell.values.atoms) == 1 and not cell.values.excluded
+        if self._uses[cell] > 1 and not settled:
+            names = (self._names.setdefault(cell, f"v{len(self._names) + 1}"),)
+            if cell in described:
+                return Term(names)
+            described.add(cell)
+        features = [
+            (name, self._term(cell.features[name], described, depth + 1))
+            for name in sorted(cell.features)
+        ]
+        return Term(names, cell.values, tuple(pair for pair in features if pair[1] != ANY))
+
+
+def describe(cells: dict[str, Cell]) -> Term:
+    """One structure with these cells as its features."""
+    root = Cell()
+    root.features = cells
+    return Describer([root]).term(root)

@@ -1,0 +1,203 @@
+"""What a grammar is made of, whichever format it came from."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+from parser.grammar.features import ANY, Equation, Term
+from parser.supertag import AUXILIARY, INITIAL, SISTER
+from parser.tree import Tree
+
+INNER, SLOT, FOOT, WORD, ANCHOR, COANCHOR, EMPTY = (
+    "inner", "slot", "foot", "word", "anchor", "coanchor", "empty",
+)  # fmt: skip
+# These stand for their children: exactly one; all in order; all in any order that `before` allows.
+ALTERNATIVE, SEQUENCE, FREE = OPERATORS = "alternative", "sequence", "free"
+NO_TREE = ""  # among an entry's trees: it is a word that only co-anchors
+KINDS = (INITIAL, AUXILIARY, SISTER)
+
+Choice = tuple[tuple[Equation, ...], ...]  # all the equations of one alternative must hold
+Guard = tuple[Choice, ...]
+
+
+class Node(NamedTuple):
+    """A node of an elementary tree. An anchor or co-anchor is a leaf under its category.
+
+    ``adjoins`` names the trees that may adjoin or sister-adjoin here; ``None`` is any.
+    ``present`` and ``absent`` are guards. ``before`` has pairs of places among a free node's
+    children, and is transitively closed.
+    """
+
+    kind: str
+    label: str = ""
+    children: tuple[Node, ...] = ()
+    top: Term = ANY
+    bottom: Term = ANY
+    name: str = ""
+    adjoins: frozenset[str] | None = None
+    obligatory: bool = False
+    optional: bool = False
+    repeated: bool = False
+    present: Guard = ()
+    absent: Guard = ()
+    before: tuple[tuple[int, int], ...] = ()
+
+    def walk(self) -> Iterator[Node]:
+        """This node and all below it, in preorder."""
+        pending = [self]
+        while pending:
+            node = pending.pop()
+            yield node
+            pending += node.children[::-1]
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether this node itself uses no factorizing operator."""
+        return not (
+            self.kind in OPERATORS or self.optional or self.repeated or self.present or self.absent
+        )
+
+    def terms(self) -> Iterator[Term]:
+        """The node's own feature structures, and the two sides of its guards' equations."""
+        yield from (self.top, self.bottom)
+        for choice in self.present + self.absent:
+            for equations in choice:
+                for equation in equations:
+                    yield from equation
+
+    def variables(self) -> Counter[str]:
+        """How often each variable occurs here and below."""
+        return Counter(
+            name for node in self.walk() for term in node.terms() for name in term.all_variables()
+        )
+
+    def absence(self) -> Guard:
+        """What holds if this node is absent, and so are all below it."""
+        return tuple(choice for node in self.walk() for choice in node.absent)
+
+    def absence_beside(self, place: int) -> Guard:
+        """What holds if all children but one are absent."""
+        others = self.children[:place] + self.children[place + 1 :]
+        return tuple(choice for child in others for choice in child.absence())
+
+    def sure_words(self) -> Counter[str]:
+        """The fixed words that every form of this node has."""
+        if self.optional or self.repeated:
+            return Counter()
+        words = Counter([self.label] if self.kind == WORD else [])
+        for place, child in enumerate(self.children):
+            below = child.sure_words()
+            words = words & below if self.kind == ALTERNATIVE and place else words + below
+        return words
+
+    def range_of(self, *kinds: str) -> tuple[int, float]:
+        """The least and the most nodes of these kinds that a form of this node has."""
+        own = int(self.kind in kinds)
+        below = [child.range_of(*kinds) for child in self.children]
+        if self.kind == ALTERNATIVE and below:
+            least, most = min(low for low, _ in below), max(high for _, high in below)
+        else:
+            least, most = own + sum(low for low, _ in below), own + sum(high for _, high in below)
+        if self.repeated and most:
+            return 0, float("inf")
+        return 0 if self.optional else least, most
+
+
+@dataclass(frozen=True, eq=False)
+class GrammarTree:
+    """An elementary tree, possibly factorized. A lower weight is better."""
+
+    name: str
+    kind: str
+    root: Node
+    weight: float = 1.0
+    family: str = ""
+    hypertag: Term = ANY
+    classes: tuple[str, ...] = ()
+    file: str | None = None
+    line: int | None = None
+
+    @cached_property
+    def categories(self) -> frozenset[str]:
+        """The labels that its anchor can have; none if the tree is unanchored."""
+        return frozenset(
+            node.label for node in self.root.walk() if any(c.kind == ANCHOR for c in node.children)
+        )
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One reading of a word. It anchors the trees and families named, or else all of its category.
+
+    ``top`` and ``bottom`` go to the anchor's category. ``coanchors`` gives the words, and
+    ``equations`` the top and bottom features, of named nodes.
+    """
+
+    word: str
+    lemma: str = ""
+    category: str = ""
+    trees: tuple[str, ...] = ()
+    top: Term = ANY
+    bottom: Term = ANY
+    hypertag: Term = ANY
+    coanchors: tuple[tuple[str, tuple[str, ...]], ...] = ()
+    equations: tuple[tuple[str, Term, Term], ...] = ()
+    weight: float = 0.0
+    file: str | None = field(default=None, compare=False)
+    line: int | None = field(default=None, compare=False)
+
+
+@dataclass
+class Grammar:
+    """Elementary trees and a lexicon.
+
+    ``families`` lists trees beyond those that name their family themselves. Nodes with a label
+    in ``hidden`` give way to their children in ``plain``. ``parents`` is the class hierarchy.
+    """
+
+    trees: list[GrammarTree] = field(default_factory=list)
+    lexicon: list[Entry] = field(default_factory=list)
+    start: list[str] = field(default_factory=list)
+    families: dict[str, list[str]] = field(default_factory=dict)
+    hidden: set[str] = field(default_factory=set)
+    parents: dict[str, list[str]] = field(default_factory=dict)
+
+    def start_labels(self) -> list[str]:
+        """Those declared; or else S, if a tree has that root; or else the first tree's root."""
+        roots = [tree.root.label for tree in self.trees if tree.kind == INITIAL]
+        return self.start or [label for label in ("S", "s") if label in roots][:1] or roots[:1]
+
+    def members(self) -> dict[str, list[GrammarTree]]:
+        """The trees that each tree name and family name stands for."""
+        found: dict[str, list[GrammarTree]] = {}
+        for tree in self.trees:
+            for name in {tree.name, tree.family} - {""}:
+                found.setdefault(name, []).append(tree)
+        for family, names in self.families.items():
+            found[family] = [tree for name in names for tree in found.get(name, [])]
+        return found
+
+    def plain(self, derived: Tree) -> Tree:
+        """A derived tree without its hidden nodes."""
+
+        def show(node: Tree, children: list[Tree | str]) -> list[Tree | str]:
+            hide = node.label in self.hidden and node is not derived
+            return children if hide else [Tree(node.label, children)]
+
+        (tree,) = derived.rebuild(show)
+        assert isinstance(tree, Tree)
+        return tree
+
+
+def closed_order(pairs: Iterable[tuple[int, int]]) -> tuple[tuple[int, int], ...]:
+    """The transitive closure of an order; a cycle shows as a pair (n, n)."""
+    closed = set(pairs)
+    for middle in {second for _, second in closed}:
+        before = [a for a, b in closed if b == middle]
+        after = [b for a, b in closed if a == middle]
+        closed.update((a, b) for a in before for b in after)
+    return tuple(sorted(closed))

@@ -1,0 +1,1 @@
+"""Metagrammars: from classes of constraints to factorized trees."""

@@ -1,0 +1,71 @@
+"""Write a metagrammar's trees, or any grammar's, as XML, LaTeX or s-expressions."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from parser.errors import notify
+from parser.files import write_text
+from pipeline.cli.arguments import at_least, command, write_all
+from pipeline.cli.grammar import add_grammar
+
+_SUFFIXES = {".tex": "latex", ".tag": "sexp"}
+
+
+def main(arguments: list[str]) -> None:
+    """Run the command."""
+    parser = command(
+        "grammar compile",
+        __doc__,
+        "treegraft grammar compile data/grammars/english.smg -o english.xml",
+    )
+    add_grammar(parser)
+    add = parser.add_argument
+    add("-o", "--output", metavar="FILE", help="default: standard output")
+    add(
+        "--format",
+        choices=("xml", "latex", "sexp", "tagset"),
+        help="default: xml, but latex for .tex and sexp for .tag",
+    )
+    add("--tagset", metavar="FILE", help="write the tagset there too")
+    add("--features", metavar="FILE", help="declared features, which extend the tagset")
+    add(
+        "--unfactor",
+        type=at_least(1),
+        nargs="?",
+        const=100_000,
+        metavar="LIMIT",
+        help="write plain trees, up to a limit; a repeated node occurs at most once",
+    )
+    options = parser.parse_args(arguments)
+
+    from parser.drawing.grammars import latex_document
+    from parser.formats.sexp import format_sexp
+    from parser.formats.tagset import derive_tagset, format_tagset, read_tagset
+    from parser.formats.xmg import format_xmg
+    from parser.grammar.loading import load_grammar
+    from parser.grammar.unfactoring import unfactor
+
+    grammar = load_grammar(
+        options.grammar, options.lexicon, options.morph, encoding=options.encoding
+    )
+    tagset = derive_tagset(grammar)
+    for feature, values in (
+        read_tagset(options.features, options.encoding).items() if options.features else ()
+    ):
+        tagset.setdefault(feature, set()).update(values)
+    if options.unfactor:
+        grammar = unfactor(grammar, options.unfactor)
+    kind = options.format or _SUFFIXES.get(Path(options.output or "").suffix, "xml")
+    if kind == "tagset":
+        text = format_tagset(tagset)
+    else:
+        text = "".join(
+            {"xml": format_xmg, "latex": latex_document, "sexp": format_sexp}[kind](grammar)
+        )
+    for path, content in ((options.output, text), (options.tagset, format_tagset(tagset))):
+        if path:
+            with write_text(path) as out:
+                out.write(content)
+    write_all([] if options.output else [text])
+    notify(f"{len(grammar.trees):,} trees")

@@ -1,0 +1,53 @@
+"""Make a weighted grammar from a treebank, for `grammar parse`."""
+
+from __future__ import annotations
+
+from parser.errors import InputError, notify
+from parser.files import write_text
+from pipeline.cli.arguments import add_encoding, add_lemmas, at_least, command
+
+
+def main(arguments: list[str]) -> None:
+    """Run the command."""
+    parser = command(
+        "grammar induce", __doc__, "treegraft grammar induce data/sample/train.mrg -o sample.tag"
+    )
+    add = parser.add_argument
+    add("treebank", nargs="+", help="files, folders or globs")
+    add("-o", "--output", required=True, metavar="GRAMMAR")
+    add("--kind", choices=("cfg", "tag"), default="cfg", help="context-free (default), or a TAG")
+    add("--heads", default="auto", metavar="TABLE", help="for a TAG: as for `treegraft extract`")
+    add(
+        "--min-count",
+        type=at_least(1),
+        default=1,
+        metavar="N",
+        help="drop the trees seen less often",
+    )
+    add_lemmas(parser)
+    add_encoding(parser)
+    options = parser.parse_intermixed_args(arguments)
+
+    from parser.formats.sexp import format_sexp
+    from pipeline.treebank.induction import induce_cfg, induce_tag
+    from pipeline.treebank.learn_rules import choose_rules
+    from pipeline.treebank.reader import TreebankReader, find_files
+
+    reader = TreebankReader(options.encoding, options.lemmas)
+    trees = [
+        tree
+        for source in options.treebank
+        for file in find_files(source)
+        for tree in reader.read(file)
+    ]
+    if not trees:
+        raise InputError("the training set is empty: there are no trees here", options.treebank[0])
+    if options.kind == "cfg":
+        grammar = induce_cfg(trees, options.min_count)
+    else:
+        grammar = induce_tag(trees, choose_rules(options.heads, trees)[0], options.min_count)
+    with write_text(options.output) as out:
+        out.writelines(format_sexp(grammar))
+    notify(
+        f"{len(grammar.trees):,} trees and {len(grammar.lexicon):,} entries from {len(trees):,} sentences"
+    )

@@ -1,0 +1,209 @@
+"""Parse a sentence a line, split at spaces, with a grammar: print its best tree, or an empty line."""
+
+from __future__ import annotations
+
+import argparse
+import math
+from collections.abc import Iterator
+from itertools import islice
+from typing import TYPE_CHECKING
+
+from parser.errors import InputError, OutOfBudgetError, nearest, notify
+from parser.files import STDIN, display_name, read_lines
+from pipeline.cli.arguments import at_least, command, probability, write_all
+from pipeline.cli.grammar import add_grammar
+
+if TYPE_CHECKING:
+    from parser.chart.forest import Forest
+    from parser.chart.parsing import ChartParser
+    from parser.derivation import Derivation
+    from parser.grammar.model import Grammar
+
+_SHOWN_OF_INFINITE = 10
+
+
+def main(arguments: list[str]) -> None:
+    """Run the command."""
+    options = _options(arguments)
+    parser, name = _parser(options), display_name(options.file)
+    for number, line in read_lines(options.file, options.encoding):
+        first = not (options.all or options.count or options.k_best)
+        try:
+            forest = parser.parse(line, first=first)
+        except OutOfBudgetError as error:
+            notify(f"{name}:{number}: {error}; --max-steps raises it")
+            write_all(["out-of-budget\n" if options.recognize or options.count else "\n"])
+            continue
+        except InputError as error:
+            raise error.at(name, number) from None
+        notes = [*forest.notes, *([forest.reason] if line.strip() and not forest else [])]
+        if options.all and not options.k_best and forest.count() == math.inf:
+            notes.append(
+                f"there are infinitely many derivations; these are the best {_SHOWN_OF_INFINITE}"
+            )
+        if options.verbose:
+            notes.append(f"{forest.size:,} items, {forest.hyperarcs:,} hyperarcs")
+            write_all(f"{row}\n" for row in parser.table)
+        for note in notes:
+            notify(f"{name}:{number}: {note}")
+        write_all(_results(forest, parser.grammar, options))
+
+
+def _options(arguments: list[str]) -> argparse.Namespace:
+    parser = command(
+        "grammar parse",
+        __doc__,
+        'echo "she eats a fish with a fork" | treegraft grammar parse data/grammars/fish.cfg --all',
+    )
+    add_grammar(parser)
+    add = parser.add_argument
+    add("file", nargs="?", default=STDIN, help="default: standard input")
+    add(
+        "-s",
+        "--start",
+        action="append",
+        default=[],
+        metavar="S",
+        help="start labels (default: the grammar's)",
+    )
+    add("--engine", choices=("earley", "cky", "astar"), default="earley")
+    mode = parser.add_mutually_exclusive_group().add_argument
+    mode("--recognize", action="store_true", help="print recognized or not-recognized")
+    mode("--all", action="store_true", help="print every tree, best first, and then an empty line")
+    mode("--count", action="store_true", help="print the number of derivations, or infinite")
+    mode("-k", "--k-best", type=at_least(1), metavar="K", help="as --all, but K trees at most")
+    add("--derivations", action="store_true", help="draw each derivation tree too, with its weight")
+    add(
+        "--used",
+        action="store_true",
+        help="list the trees that each parse used, with their classes",
+    )
+    add(
+        "--compression",
+        choices=("list", "trie", "minimal"),
+        default="trie",
+        help="the rules' automaton",
+    )
+    add("--left-corner", action="store_true", help="filter Earley's items by left corners")
+    add(
+        "--weights-from",
+        metavar="TREES",
+        help="estimate the trees' weights from a file of derived trees",
+    )
+    add(
+        "--coarse-to-fine",
+        metavar="MAP",
+        help="prune with the coarser grammars that this map gives",
+    )
+    add(
+        "--threshold",
+        type=probability,
+        metavar="T",
+        help="what is at most this probable is pruned (default: 1e-4)",
+    )
+    add(
+        "--no-retry",
+        action="store_true",
+        help="if pruning loses every parse, do not lower the threshold",
+    )
+    add(
+        "--max-steps",
+        type=at_least(1),
+        default=10_000_000,
+        metavar="N",
+        help="each sentence's budget of hyperarcs",
+    )
+    add(
+        "-v",
+        "--verbose",
+        action="store_true",
+        help="report the chart's size; with cky, print its table",
+    )
+    options = parser.parse_intermixed_args(arguments)
+    if (options.left_corner or options.coarse_to_fine) and options.engine != "earley":
+        parser.error("--left-corner and --coarse-to-fine need the earley engine")
+    if options.coarse_to_fine and (options.left_corner or options.compression != "trie"):
+        parser.error("--coarse-to-fine goes with neither --left-corner nor --compression")
+    if (options.threshold is not None or options.no_retry) and not options.coarse_to_fine:
+        parser.error("--threshold and --no-retry need --coarse-to-fine")
+    return options
+
+
+def _parser(options: argparse.Namespace) -> ChartParser:
+    from parser.chart.coarse import THRESHOLD, CoarseToFineParser
+    from parser.chart.estimation import estimate_weights
+    from parser.chart.parsing import ChartParser
+    from parser.formats.brackets import BracketReader
+    from parser.formats.coarse_map import read_coarse_map
+    from parser.grammar.loading import load_grammar
+
+    grammar = load_grammar(
+        options.grammar, options.lexicon, options.morph, encoding=options.encoding
+    )
+    start, roots = (
+        " ".join(options.start).split(),
+        {t.root.label for t in grammar.trees if t.kind == "initial"},
+    )
+    for label in start or grammar.start_labels() or ["S"]:
+        if label not in roots:
+            hint = f"; {nearest(label, roots)}" if roots else ""
+            raise InputError(f"no initial tree has the start label {label}{hint}", options.grammar)
+    if options.weights_from:
+        lines = BracketReader(
+            read_lines(options.weights_from, options.encoding), options.weights_from
+        )
+        corpus = [tree for _, trees in lines for tree in trees]
+        grammar, missed = estimate_weights(ChartParser(grammar, start), corpus)
+        notify(
+            f"{options.weights_from}: the weights come from {len(corpus) - missed} of {len(corpus)} trees"
+        )
+    if not options.coarse_to_fine:
+        chosen = {
+            key: getattr(options, key)
+            for key in ("engine", "compression", "left_corner", "max_steps")
+        }
+        return ChartParser(grammar, start, **chosen)
+    return CoarseToFineParser(
+        grammar,
+        read_coarse_map(options.coarse_to_fine, options.encoding),
+        start,
+        threshold=THRESHOLD if options.threshold is None else options.threshold,
+        retry=not options.no_retry,
+        max_steps=options.max_steps,
+    )
+
+
+def _results(forest: Forest, grammar: Grammar, options: argparse.Namespace) -> Iterator[str]:
+    if options.recognize:
+        yield "recognized\n" if forest else "not-recognized\n"
+        return
+    if options.count:
+        yield "infinite\n" if forest.count() == math.inf else f"{forest.count()}\n"
+        return
+    several = options.all or options.k_best
+    most = options.k_best or (
+        1 if not options.all else _SHOWN_OF_INFINITE if forest.count() == math.inf else None
+    )
+    # One tree can have several derivations, which differ only where they are shown.
+    detailed = options.derivations or options.used
+    for derivation in islice(
+        forest.derivations() if detailed else forest.distinct(grammar.plain), most
+    ):
+        yield f"{grammar.plain(derivation.derived_tree())}\n"
+        yield from _details(derivation, grammar, options)
+    if several or not forest:
+        yield "\n"
+
+
+def _details(
+    derivation: Derivation, grammar: Grammar, options: argparse.Namespace
+) -> Iterator[str]:
+    from parser.drawing.terminal import outline
+
+    if options.derivations:
+        yield f"# weight: {derivation.weight:g}\n"
+        yield from (f"# {line}" for line in outline(derivation.derivation_tree()).splitlines(True))
+    if options.used:
+        classes = {tree.name: tree.classes for tree in grammar.trees}
+        for tree, word in zip(derivation.trees, derivation.words, strict=True):
+            yield f"# {word or '-'}\t{tree.name}\t{' '.join(classes[tree.name])}".rstrip() + "\n"
