@@ -1,4 +1,4 @@
-"""The work of the chart engine under each compression and filter, and ``earley`` on the workload."""
+"""The chart engine's work under each compression and filter, and ``earley`` on the workload."""
 
 from __future__ import annotations
 
@@ -47,7 +47,8 @@ def main() -> None:
             for tree in craft.sample(options.craft, options.sentences, 5, 10)
         ]
         print(
-            f"A TAG of {len(grammar.trees):,} trees from CRAFT; {len(sentences)} dev sentences of 5 to 10 words\n"
+            f"A TAG of {len(grammar.trees):,} trees from CRAFT; "
+            f"{len(sentences)} dev sentences of 5 to 10 words\n"
         )
         rows = []
         for name, configuration in _CONFIGURATIONS.items():

@@ -6,6 +6,7 @@ import argparse
 import math
 import time
 from collections.abc import Callable
+from operator import eq
 from pathlib import Path
 from typing import NamedTuple
 
@@ -50,7 +51,8 @@ def main() -> None:
     gold = craft.sample(options.craft, options.sentences, *_LENGTHS[options.kind])
     coarser = _with_layers(read_coarse_map(options.map))
     print(
-        f"{len(grammar.trees):,} trees; {len(gold)} dev sentences of {_LENGTHS[options.kind]} words\n"
+        f"{len(grammar.trees):,} trees; "
+        f"{len(gold)} dev sentences of {_LENGTHS[options.kind]} words\n"
     )
     runs = {0.0: _run(ChartParser(grammar), gold)}
     for threshold in options.thresholds:
@@ -62,9 +64,7 @@ def main() -> None:
             sum(runs[0].seconds) / sum(run.seconds),
             run.hyperarcs,
             _f1(gold, run.trees),
-            100
-            * sum(map(Tree.__eq__, filter(None, run.trees), filter(None, runs[0].trees)))
-            / sum(map(bool, run.trees)),
+            100 * sum(map(eq, run.trees, runs[0].trees)) / len(gold),
             run.retried,
         )
         for threshold, run in runs.items()

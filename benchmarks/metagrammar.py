@@ -15,6 +15,7 @@ from parser.metagrammar.compiler import compile_metagrammar
 from pipeline.resources import DATA
 
 _GRAMMARS = DATA / "grammars"
+_SENTENCE = "gives cat to cats big cat to cat cats to big cats cat to cat"
 _PARTS, _CLASSES, _FREE = 35, 400, 5
 
 
@@ -32,7 +33,8 @@ def main() -> None:
 def _large_metagrammar() -> Iterator[str]:
     """A verb that requires 35 resources, in groups whose order is free; and many small trees."""
     needs = " ".join(f"- part{n};" for n in range(_PARTS))
-    yield f"class verb {{ {needs} node S: [cat: S]; node V: [cat: v, type: anchor, rank: first]; S >> V }}"
+    yield f"""class verb {{ {needs}
+      node S: [cat: S]; node V: [cat: v, type: anchor, rank: first]; S >> V }}"""
     for n in range(_PARTS):
         earlier = " ".join(f"X{m} < X{n};" for m in range(n) if m // _FREE == n // _FREE - 1)
         yield f"""class part{n} {{ + part{n}; S >> X{n}; {earlier}
@@ -42,12 +44,17 @@ def _large_metagrammar() -> Iterator[str]:
           N{n} => desc.ht.arg{n}.real = value(NP);
           P{n} => desc.ht.arg{n}.real = value(PP);
           ~X{n} => desc.ht.arg{n}.real = value(-) | $number{n // 2} = value(pl); }}"""
-    yield "class noun { node NP: [cat: NP]; node N: [cat: n, type: anchor]; NP >> N; node(NP).bot = node(N).top }"
-    yield "class phrase { node PP: [cat: PP]; node P: [cat: p, type: anchor]; node O: [cat: NP, type: subst]; PP >> P; PP >> O; P < O }"
-    yield "class modifier { - side; node F: [type: foot]; node A: [type: anchor]; R >> F; R >> A; node(R).bot = node(F).top }"
-    yield "class left { + side; A < F } class right { + side; F < A }"
+    yield """
+      class noun { node NP: [cat: NP]; node N: [cat: n, type: anchor]; NP >> N;
+        node(NP).bot = node(N).top }
+      class phrase { node PP: [cat: PP]; node P: [cat: p, type: anchor];
+        node O: [cat: NP, type: subst]; PP >> P; PP >> O; P < O }
+      class modifier { - side; node F: [type: foot]; node A: [type: anchor]; R >> F; R >> A;
+        node(R).bot = node(F).top }
+      class left { + side; A < F } class right { + side; F < A }"""
     for n in range(_CLASSES - _PARTS - 6):
-        yield f"class modifier{n} {{ <: modifier; node R: [cat: {('S', 'NP', 'PP')[n % 3]}]; node A: [cat: a{n}] }}"
+        yield f"""class modifier{n} {{ <: modifier;
+          node R: [cat: {("S", "NP", "PP")[n % 3]}]; node A: [cat: a{n}] }}"""
 
 
 def _large() -> None:
@@ -57,11 +64,12 @@ def _large() -> None:
     verb = max(grammar.trees, key=lambda tree: len(tree.classes))
     frame = ", ".join(f"arg{n}=[real={('NP|-', 'PP|-', 'NP|PP|-')[n % 3]}]" for n in range(_PARTS))
     grammar.lexicon = read_sexp(
-        f"(word gives :category v :hypertag [{frame}]) (word to :category p) (word big :category a1)"
-        "(word cat :category n :features [number=sg]) (word cats :category n :features [number=pl])",
+        f"""(word gives :category v :hypertag [{frame}]) (word to :category p)
+        (word big :category a1) (word cat :category n :features [number=sg])
+        (word cats :category n :features [number=pl])""",
         "generated.lex",
     ).lexicon
-    words = "gives cat to cats big cat to cat cats to big cats cat to cat".split()
+    words = _SENTENCE.split()
     started = time.perf_counter()
     best = ChartParser(grammar).parse(words).best()
     parsed = time.perf_counter() - started

@@ -6,6 +6,7 @@ defaults:
   - encoder: compact
   - train: null
   - parser: null
+  - launcher: null
   - experiment: null
 
 run_dir: runs/default

@@ -120,5 +120,8 @@ class Derivation:
         assert isinstance(done[0], Tree)
         return done[0], foot
 
+    def _repr_svg_(self) -> str:
+        return self.derivation_tree().draw("svg")
+
     def __repr__(self) -> str:
         return f"<Derivation {self.weight:.4f} {self.derived_tree()}>"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Iterable
 
@@ -26,6 +27,14 @@ class InputError(ValueError):
 
 class OutOfBudgetError(RuntimeError):
     """A search used up its steps or its memory before it had the answer."""
+
+
+def describe_failure(error: InputError | OSError) -> str:
+    """The line that tells a user what went wrong."""
+    if isinstance(error, OSError):
+        cause = os.strerror(error.errno).lower() if error.errno else str(error)
+        error = InputError(cause, str(error.filename or "treegraft"))
+    return str(error)
 
 
 def excerpt(text: str, length: int = 40) -> str:

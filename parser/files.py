@@ -46,23 +46,29 @@ def display_name(path: FilePath) -> str:
 
 
 def read_blocks(
-    path: FilePath, encoding: str | None = None, *, keep_line_ends: bool = False
+    path: FilePath,
+    encoding: str | None = None,
+    *,
+    keep_line_ends: bool = False,
+    lenient: bool = False,
 ) -> Iterator[str]:
     """Stream a file's text in blocks of whole lines, each line ending in a line feed.
 
     Gzip, the encoding and the line ends are detected; ``-`` is standard input. With
-    ``keep_line_ends`` the text is left as it is, so that offsets into it hold.
+    ``keep_line_ends`` the text is left as it is, so that offsets into it hold. With ``lenient``
+    a byte that is not UTF-8, or a NUL, becomes a lone surrogate for the caller to deal with.
     """
     name = display_name(path)
     newlines = io.IncrementalNewlineDecoder(None, translate=True)
     pending = ""
     line = 1
     try:
-        for decoded in chain(_decode(_read_bytes(path), encoding, name), [None]):
+        for decoded in chain(_decode(_read_bytes(path), encoding, name, lenient), [None]):
             if decoded is None:
                 pending += newlines.decode("", final=True)
                 break
             text = decoded if keep_line_ends else newlines.decode(decoded)
+            text = text.replace("\0", "\udc00") if lenient else text
             cut = max(text.rfind("\n"), text.rfind("\r")) + 1
             if cut:
                 block, pending = pending + text[:cut], text[cut:]
@@ -78,9 +84,11 @@ def read_blocks(
         yield _checked(pending if keep_line_ends else pending.rstrip("\n") + "\n", name, line)
 
 
-def read_lines(path: FilePath, encoding: str | None = None) -> Iterator[tuple[int, str]]:
+def read_lines(
+    path: FilePath, encoding: str | None = None, *, lenient: bool = False
+) -> Iterator[tuple[int, str]]:
     """Stream a file's lines with their numbers, without line ends."""
-    blocks = read_blocks(path, encoding)
+    blocks = read_blocks(path, encoding, lenient=lenient)
     return enumerate((line for block in blocks for line in block[:-1].split("\n")), 1)
 
 
@@ -121,7 +129,9 @@ def _sniff(start: bytes, name: str) -> str | None:
     return None
 
 
-def _decode(blocks: Iterator[bytes], encoding: str | None, name: str) -> Iterator[str]:
+def _decode(
+    blocks: Iterator[bytes], encoding: str | None, name: str, lenient: bool
+) -> Iterator[str]:
     start = next(blocks, b"")
     sniffed = _sniff(start, name)
     encoding = encoding or sniffed
@@ -137,6 +147,10 @@ def _decode(blocks: Iterator[bytes], encoding: str | None, name: str) -> Iterato
         except UnicodeDecodeError as error:
             valid = error.object[: error.start]
             if not undecided or not valid.isascii():
+                if lenient and error.encoding == "utf-8":
+                    decoder.errors, undecided = "surrogateescape", False
+                    yield decoder.decode(block, final=not block).removeprefix("\ufeff")
+                    continue
                 whole = valid.decode(error.encoding, "ignore")
                 yield whole.removeprefix("\ufeff")
                 raise InputError(

@@ -42,6 +42,9 @@ class ElementaryTree:
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.text}>"
 
+    def _repr_svg_(self) -> str:
+        return self.tree.draw("svg")
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, ElementaryTree) and self.name == other.name
 

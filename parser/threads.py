@@ -25,13 +25,15 @@ def stop_signal() -> _kernel.Stop:
 
 
 def ordered_map(
-    work: Callable[[Item], Output], items: Iterable[Item], jobs: int = 1
+    work: Callable[[Item], Output], items: Iterable[Item], jobs: int = 1, ahead: int = 0
 ) -> Iterator[Output]:
     """Like ``map``, on ``jobs`` threads, reading only a few items ahead."""
-    return map(work, items) if jobs <= 1 else _threaded(work, items, jobs)
+    return map(work, items) if jobs <= 1 else _threaded(work, items, jobs, ahead or 2 * jobs)
 
 
-def _threaded(work: Callable[[Item], Output], items: Iterable[Item], jobs: int) -> Iterator[Output]:
+def _threaded(
+    work: Callable[[Item], Output], items: Iterable[Item], jobs: int, ahead: int
+) -> Iterator[Output]:
     from collections import deque
     from concurrent.futures import ThreadPoolExecutor
 
@@ -51,7 +53,7 @@ def _threaded(work: Callable[[Item], Output], items: Iterable[Item], jobs: int) 
                     return
                 raise
             running.append(pool.submit(work, item))
-            while running and (len(running) > 2 * jobs or running[0].done()):
+            while running and (len(running) > ahead or running[0].done()):
                 yield running.popleft().result()
     finally:
         stop.request()

@@ -4,6 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 
+TYPE_CHECKING = False  # importing `typing` costs start-up time
+if TYPE_CHECKING:
+    import nltk
+
 
 class Tree:
     """A labelled node whose children are trees and words. ``str`` gives it in brackets."""
@@ -65,6 +69,23 @@ class Tree:
                 nodes.append(item)
                 rebuilt.append([])
         return rebuilt[0]
+
+    def draw(self, format: str = "text") -> str:
+        """A drawing, as ``text``, ``svg`` or ``latex`` (the forest package)."""
+        from parser.drawing import draw_tree
+
+        return draw_tree(self, format)
+
+    def _repr_svg_(self) -> str:
+        return self.draw("svg")
+
+    def to_nltk(self) -> nltk.Tree:
+        """The same tree as an ``nltk.Tree``."""
+        try:
+            import nltk
+        except ImportError:
+            raise ImportError("to_nltk needs NLTK: pip install nltk") from None
+        return self.rebuild(lambda node, children: [nltk.Tree(node.label, children)])[0]
 
     def __str__(self) -> str:
         parts = []

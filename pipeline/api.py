@@ -3,16 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from pathlib import Path
 
 from parser.astar.scores import Scores
 from parser.errors import InputError, notify
 from parser.files import FilePath
 from pipeline.decoding import Decoder, Parse, join_parses
-from pipeline.resources import BUNDLED_MODEL
 from pipeline.settings import ParserSettings, TagSettings
 from pipeline.tagger.machine import choose_device
-from pipeline.tagger.saved import load_model
+from pipeline.tagger.saved import load_model, model_folder
 from pipeline.tagger.tagger import Tagger, chunks
 from pipeline.text.conventions import Conventions
 from pipeline.text.inputs import SPLIT_AT, Sentence, read_sentences
@@ -27,10 +25,16 @@ class Pipeline:
         self._decoder = Decoder(settings or ParserSettings(), tagger.start)
 
     @classmethod
-    def load(cls, model: FilePath | None = None, *, device: str = "auto") -> Pipeline:
-        """Load a model folder, by default the bundled English one."""
-        folder = Path(model).expanduser() if model else BUNDLED_MODEL
-        return cls(load_model(folder, choose_device(device)))
+    def load(
+        cls,
+        model: FilePath | None = None,
+        *,
+        device: str = "auto",
+        max_steps: int = ParserSettings.max_steps,
+    ) -> Pipeline:
+        """Load a model folder, by default the bundled one. ``max_steps`` bounds each search."""
+        tagger = load_model(model_folder(model), choose_device(device))
+        return cls(tagger, ParserSettings(max_steps=max_steps))
 
     @property
     def conventions(self) -> Conventions:

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 import hydra
 from hydra.core.override_parser.overrides_parser import OverridesParser
@@ -16,19 +17,28 @@ from yaml import YAMLError
 
 from parser.errors import InputError, nearest
 from pipeline.config import all_keys, register_schema
+from pipeline.extras import require
 from pipeline.resources import CONF
 
 _PATHS = re.compile(
     r"run_dir|data\.(root|train|dev|test|heads)|encoder\.name|train\.init|evaluate\.params"
 )
+_LAUNCHER_EXTRAS = {"joblib": "joblib", "ray": "ray", "submitit": "submitit", "slurm": "submitit"}
 
 
 def compose(overrides: Sequence[str], config_dir: str | None = None) -> DictConfig:
     """The config of one run."""
+    with composing():
+        return hydra.compose("config", hydra_overrides(overrides, config_dir))
+
+
+@contextmanager
+def composing() -> Iterator[None]:
+    """Within this Hydra knows conf/, and its errors become ours."""
     register_schema()
     try:
-        with hydra.initialize_config_dir(str(CONF), version_base="1.3"):
-            return hydra.compose("config", hydra_overrides(overrides, config_dir))
+        with hydra.initialize_config_dir(str(CONF), job_name="treegraft", version_base="1.3"):
+            yield
     except MissingConfigException as error:
         missing = error.missing_cfg_file or ""
         hint = f"; {nearest(missing.rpartition('/')[2], error.options)}" if error.options else ""
@@ -39,6 +49,9 @@ def compose(overrides: Sequence[str], config_dir: str | None = None) -> DictConf
 
 def hydra_overrides(overrides: Sequence[str], config_dir: str | None) -> list[str]:
     """A command line as Hydra needs it."""
+    for key, _, value in (each.partition("=") for each in overrides):
+        if key == "launcher" and value in _LAUNCHER_EXTRAS:
+            require(_LAUNCHER_EXTRAS[value], f"launcher={value}")
     spelled = [_with_quoted_path(each) for each in overrides]
     if config_dir is None:
         return spelled
@@ -78,6 +91,8 @@ def _explain(error: BaseException) -> str:
         if name in all_keys():
             return f"{name} belongs to the other kind of encoder; choose it with encoder=NAME"
         return f"there is no setting {name}; {nearest(name, all_keys() + groups)}"
+    if str(error).startswith("Ambiguous value"):
+        return f"{str(error).splitlines()[0]}; a sweep needs -m, and a list needs [A,B]"
     if isinstance(error, YAMLError):
         return " ".join(str(error).split())
     first_line = str(cause if key else error).strip().partition("\n")[0]

@@ -12,6 +12,7 @@ from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
 from parser.errors import InputError, nearest
+from pipeline.extras import require
 from pipeline.resources import DATA
 from pipeline.settings import ENCODERS, SPLITS, STAGES, Settings, Source
 
@@ -46,6 +47,8 @@ def to_settings(config: DictConfig) -> Settings:
         if stage not in STAGES:
             raise InputError(f"there is no stage {stage}; {nearest(stage, STAGES)}")
     _check(settings, "")
+    if settings.train.processes > 1:
+        require("accelerate", "train.processes")
     if not re.fullmatch(r"auto|cpu|mps|cuda(:\d+)?", settings.device):
         raise InputError(
             f"device cannot be {settings.device}; it is auto, cpu, cuda, cuda:N or mps"

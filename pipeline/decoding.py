@@ -11,6 +11,7 @@ from itertools import accumulate, islice
 from parser.astar.scores import Scores
 from parser.astar.search import AStar
 from parser.derivation import Derivation
+from parser.drawing import draw_arcs
 from parser.errors import OutOfBudgetError, notify
 from parser.tree import Tree
 from pipeline.settings import ParserSettings
@@ -43,6 +44,13 @@ class Parse:
     def tags(self) -> list[str]:
         """Each token's part of speech."""
         return [node.label for node in self.tree.subtrees() if node.is_preterminal]
+
+    def draw_arcs(self, format: str = "text") -> str:
+        """A drawing of the heads, as ``text``, ``svg`` or ``latex`` (tikz-dependency)."""
+        return draw_arcs([token.text for token in self.tokens], self.heads, format)
+
+    def _repr_svg_(self) -> str:
+        return self.tree.draw("svg")
 
 
 class Decoder:

@@ -98,6 +98,8 @@ class TrainSettings:
     init: str | None = None
     dev_sentences: int = _within(500, 1)
     precision: str = _one_of("auto", "fp32", "bf16")
+    accumulation: int = _within(1, 1, 1024)
+    processes: int = _within(1, 1, 1024)
 
 
 @dataclass

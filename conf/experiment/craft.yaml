@@ -4,4 +4,6 @@ defaults:
   - override /data: craft
 
 run_dir: runs/craft
-train: {epochs: 27}
+encoder: {dropout: 0.25}
+network: {dropout: 0.25}
+train: {epochs: 40, patience: 15, graft: 0.4}

@@ -84,7 +84,8 @@ class CoarseToFineParser(ChartParser):
         self._link_levels()
         stages.append(automata)
         coarsest = self._parse_level(words, keys, 0, stages[0], Strategy(len(keys)))
-        threshold, work, notes = self.threshold, coarsest.hyperarcs, []
+        threshold, work = self.threshold, coarsest.hyperarcs
+        notes: list[str] = []
         sums = _sums(coarsest) if threshold else None
         while True:
             forest, keeps = coarsest, _keeper(coarsest, sums, threshold)
@@ -134,7 +135,7 @@ class CoarseToFineParser(ChartParser):
 
 
 def _sums(forest: Forest) -> Sums | None:
-    """None where the weights are no probabilities and sum without bound; nothing is pruned there."""
+    """None where the weights sum without bound; nothing is pruned there."""
     try:
         return Sums(forest)
     except DivergenceError:

@@ -211,7 +211,7 @@ class Engine(Chart):
         adjoined: int,
         outer: Item,
     ) -> None:
-        """A node from all its children, or from its bottom; ``outer`` is the tree adjoined, if any."""
+        """A node from all its children, or from its bottom and the adjoined tree ``outer``."""
         head, held = final.head, item[4]
         for bindings in (
             self._apply(held, conditions, outer[4], head.keep) if conditions or held else _FREE

@@ -31,7 +31,7 @@ class Forest:
     ) -> None:
         self.words = words
         self.items = items
-        self.edges = [*edges, [(_GOAL, goal, NO_ITEM) for goal in goals]]
+        self.edges: list[list[Edge]] = [*edges, [(_GOAL, goal, NO_ITEM) for goal in goals]]
         self.root = len(items)
         self.size = len(items)
         self.hyperarcs = sum(map(len, edges))
@@ -136,7 +136,8 @@ class Forest:
         queue: list[tuple[float, int, Detours]] = [(weights[self.root], 0, ())] if self else []
         while queue:
             weight, _, detours = heapq.heappop(queue)
-            ranks, visits, chosen, pending = dict(detours), [], [], [self.root]
+            ranks, chosen, pending = dict(detours), [], [self.root]
+            visits: list[tuple[int, int]] = []
             while pending:
                 item = pending.pop()
                 rank = ranks.get(len(visits), 0)
@@ -145,7 +146,7 @@ class Forest:
                 chosen.append((self.items[item] if item != self.root else None, edge))
                 pending += [tail for tail in (edge[2], edge[1]) if tail != NO_ITEM]
             yield read_derivation(self.words, chosen[1:], weight)
-            # Each derivation is queued once: from the same without its last detour, or with a lighter one.
+            # Each is queued once: from the same without its last detour, or with a lighter one.
             for visit in range(detours[-1][0] if detours else 0, len(visits)):
                 item, rank = visits[visit]
                 if rank + 1 < len(self.edges[item]):

@@ -149,7 +149,8 @@ class ChartParser:
         reached = max(ends, default=0)
         if reached == len(words):
             return f"the parse reached the end, but {wanted} is incomplete or its features clash"
-        return f"the parse got no further than {reached} word(s): it stops at {excerpt(words[reached])}"
+        stop = excerpt(words[reached])
+        return f"the parse got no further than {reached} word(s): it stops at {stop}"
 
 
 def forest_of(words: Sequence[str], chart: Chart, goals: Sequence[Symbol]) -> Forest:

@@ -114,7 +114,7 @@ def _identity(size: int) -> list[list[float]]:
 
 
 def _solve(matrix: list[list[float]], values: list[float]) -> list[float]:
-    """Solve (I - A) x = b, for A with no negative entry. Its pivots are positive just if A's powers sum."""
+    """Solve (I - A) x = b, for A >= 0. The pivots are positive just if A's powers sum."""
     for place, pivot_row in enumerate(matrix):
         if pivot_row[place] <= _TOLERANCE:
             raise DivergenceError

@@ -21,7 +21,7 @@ from parser.grammar.model import (
     Grammar,
     GrammarTree,
     Node,
-)  # fmt: skip
+)
 from parser.grammar.statistics import tree_type
 from parser.tree import Tree
 
@@ -68,10 +68,12 @@ def _notes(node: Node) -> Iterator[str]:
 def latex_document(grammar: Grammar) -> Iterator[str]:
     """A whole document, with a page for each tree."""
     yield "\\documentclass[varwidth=\\maxdimen,multi=page,border=1em]{standalone}\n"
-    yield "\\usepackage[T1]{fontenc}\n\\usepackage{forest}\n\\newenvironment{page}{}{}\n\\begin{document}\n"
+    yield "\\usepackage[T1]{fontenc}\n\\usepackage{forest}\n"
+    yield "\\newenvironment{page}{}{}\n\\begin{document}\n"
     for tree in grammar.trees:
         drawn, notes = describe_tree(tree)
-        yield f"\\begin{{page}}\n\\textbf{{{escape(tree.name)}}} ({tree_type(tree)})\\par\n{tree_latex(drawn)}"
+        yield f"\\begin{{page}}\n\\textbf{{{escape(tree.name)}}} ({tree_type(tree)})\\par\n"
+        yield tree_latex(drawn)
         yield from (
             f"\\par\\parbox{{40em}}{{\\raggedright\\small {escape(where)}: {escape(note)}}}\n"
             for where, note in notes

@@ -52,4 +52,5 @@ def arcs_latex(words: Sequence[str], heads: Sequence[int]) -> str:
         f" \\depedge{{{head}}}{{{word}}}{{}}\n" if head else f" \\deproot{{{word}}}{{}}\n"
         for word, head in enumerate(heads, 1)
     )
-    return f"\\begin{{dependency}}[hide label]\n \\begin{{deptext}}{text} \\\\\\end{{deptext}}\n{arcs}\\end{{dependency}}\n"
+    row = f" \\begin{{deptext}}{text} \\\\\\end{{deptext}}\n"
+    return f"\\begin{{dependency}}[hide label]\n{row}{arcs}\\end{{dependency}}\n"

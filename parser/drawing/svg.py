@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from html import escape
 from itertools import accumulate
 
@@ -12,14 +12,17 @@ from parser.tree import Tree
 _FONT, _CELL, _ROW, _LEVEL = 14, 8.6, 38, 14
 
 
-def tree_svg(tree: Tree) -> str:
-    """A tree. Each word has the class ``word`` and its place in ``data-word``."""
+def tree_svg(tree: Tree, wrong: Collection[int] = ()) -> str:
+    """A tree. Each word has the class ``word`` and its place in ``data-word``.
+
+    The nodes whose places in preorder are among ``wrong`` have that class.
+    """
     labels = lay_out(tree)
     lines, texts = [], []
-    for label in labels:
+    for place, label in enumerate(labels):
         x, y = label.x * _CELL, label.row * _ROW + 18
         lines += [f"M{x:.1f} {y + 5}v9H{child.x * _CELL:.1f}v10" for child in label.children]
-        texts.append(_text(label.text, x, y, label.position))
+        texts.append(_text(label.text, x, y, label.position, place in wrong))
     height = max(label.row for label in labels) * _ROW + 26
     return _svg(labels[0].width * _CELL, height, "".join(lines), texts, " ".join(tree.leaves()))
 
@@ -39,16 +42,20 @@ def arcs_svg(words: Sequence[str], heads: Sequence[int]) -> str:
     return _svg(ends[-1], base + 24, "".join(lines), texts, " ".join(words))
 
 
-def _text(text: str, x: float, y: float, position: int | None) -> str:
-    word = "" if position is None else f' class="word" data-word="{position}" font-weight="bold"'
-    return f'<text x="{x:.1f}" y="{y}"{word}>{escape(text)}</text>'
+def _text(text: str, x: float, y: float, position: int | None, wrong: bool = False) -> str:
+    kind = ' class="wrong"' if wrong else ""
+    if position is not None:
+        kind = f' class="word" data-word="{position}" font-weight="bold"'
+    return f'<text x="{x:.1f}" y="{y}"{kind}>{escape(text)}</text>'
 
 
 def _svg(width: float, height: int, path: str, texts: list[str], description: str) -> str:
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" width="{width:.0f}" height="{height}" '
-        f'viewBox="0 0 {width:.0f} {height}" role="group" aria-label="{escape(visible(description))}" '
+        f'viewBox="0 0 {width:.0f} {height}" role="group" '
+        f'aria-label="{escape(visible(description))}" '
         f'font-family="DejaVu Sans Mono, Menlo, Consolas, monospace" font-size="{_FONT}" '
         f'text-anchor="middle" fill="currentColor">'
-        f'<path d="{path}" fill="none" stroke="currentColor" stroke-opacity=".55"/>{"".join(texts)}</svg>'
+        f'<path d="{path}" fill="none" stroke="currentColor" stroke-opacity=".55"/>'
+        f"{''.join(texts)}</svg>"
     )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 import re
 from collections.abc import Iterable, Iterator
+from itertools import pairwise
 from typing import Any
 
 from parser.errors import excerpt, nearest
@@ -28,7 +29,7 @@ from parser.grammar.model import (
     GrammarTree,
     Node,
     closed_order,
-)  # fmt: skip
+)
 from parser.supertag import AUXILIARY
 
 _VERSION = "1"
@@ -232,7 +233,7 @@ def _annotation(scanner: Scanner, key: str, node: Node) -> dict[str, Any]:
     if not all(name.isdecimal() and len(name) < 5 for name in names):
         raise scanner.error("@before takes the numbers of children, from 1")
     places = [int(name) - 1 for name in names]
-    return {"before": closed_order([*node.before, *zip(places, places[1:], strict=False)])}
+    return {"before": closed_order([*node.before, *pairwise(places)])}
 
 
 def _choice(scanner: Scanner) -> Choice:
@@ -282,7 +283,7 @@ def _format_options(owner: object, fields: tuple[str, ...]) -> str:
         value = getattr(owner, field)
         if value and value != ANY:
             write = {str: _name, float: repr, tuple: _format_names}.get(type(value), format_term)
-            options.append(f" :{'features' if field == 'bottom' else field} {write(value)}")  # type: ignore[operator]
+            options.append(f" :{'features' if field == 'bottom' else field} {write(value)}")
     return "".join(options)
 
 

@@ -20,7 +20,7 @@ from parser.metagrammar.classes import (
     Options,
     Side,
     Statement,
-)  # fmt: skip
+)
 
 PROPERTIES = ("cat", "type", "top", "bot", "lex", "optional", "star", "rank", "adj", "id")
 _NAME = re.compile(r"(?:\w+::)*\w+")

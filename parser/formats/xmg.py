@@ -26,7 +26,7 @@ from parser.grammar.model import (
     GrammarTree,
     Node,
     closed_order,
-)  # fmt: skip
+)
 from parser.supertag import AUXILIARY, INITIAL
 
 _VERSION = "1"

@@ -155,9 +155,11 @@ def _with_coanchors(node: Node, entry: Entry, others: tuple[Entry, ...]) -> Node
             continue
         allowed = dict(entry.coanchors).get(leaf.name)
         readings = [
-            each for each in others
-            if each.category == node.label and (allowed is None or {each.word, each.lemma} & {*allowed})
-        ]  # fmt: skip
+            each
+            for each in others
+            if each.category == node.label
+            and (allowed is None or {each.word, each.lemma} & {*allowed})
+        ]
         readings += [
             Entry(word) for word in allowed or () if all(word != each.word for each in readings)
         ]

@@ -25,7 +25,7 @@ class Final:
 
 
 class Arc:
-    """A transition. The arc of sister trees, which loops, has no ``take`` of its own in the body."""
+    """A transition. The arc of sister trees loops, and has no ``take`` in the body."""
 
     __slots__ = ("conditions", "take", "target")
     weight = 0.0
@@ -71,7 +71,7 @@ class Automaton:
         self._roots: dict[Hashable, State] = {}
         self._next: dict[tuple[State, Take], State] = {}
         self._sisters: dict[State, Take | None] = {}
-        # For each symbol: the arcs that start a rule with it; and for bottoms, what becomes of them.
+        # The arcs that start a rule with each symbol; and what becomes of each bottom.
         self.starts: dict[Symbol, list[Arc]] = {}
         self.sites: dict[Symbol, list[tuple[Symbol | None, Final]]] = {}
         self.left_corners: dict[Symbol, set[Symbol]] = {}

@@ -1,4 +1,4 @@
-"""A factorized node's children as a regular expression, which is stepped through, never expanded."""
+"""A factorized node's children as a regular expression: stepped through, never expanded."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ class Take(NamedTuple):
 
 
 class Expression(NamedTuple):
-    """One of: ``take``; ``all`` or ``one`` of the parts; a ``loop`` over one; the parts in ``any`` order.
+    """``take``; ``all`` or ``one`` of the parts; a ``loop`` over one; or all in ``any`` order.
 
     ``conditions`` hold on entering, but for a loop, where they hold if it is never entered.
     ``after`` has a bit mask for each part of ``any``: the parts that must come before it.

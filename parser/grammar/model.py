@@ -169,7 +169,7 @@ class Grammar:
     def start_labels(self) -> list[str]:
         """Those declared; or else S, if a tree has that root; or else the first tree's root."""
         roots = [tree.root.label for tree in self.trees if tree.kind == INITIAL]
-        return self.start or [label for label in ("S", "s") if label in roots][:1] or roots[:1]
+        return self.start or sorted({"S", "s"}.intersection(roots))[:1] or roots[:1]
 
     def members(self) -> dict[str, list[GrammarTree]]:
         """The trees that each tree name and family name stands for."""

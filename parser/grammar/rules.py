@@ -67,7 +67,7 @@ class Head(NamedTuple):
 
 
 class Rule(NamedTuple):
-    """A node from its children, with ``sister`` trees anywhere among them. A root has its ``tree``."""
+    """A node from its children, with ``sister`` trees among them. A root has its ``tree``."""
 
     head: Head
     body: tuple[Take, ...] | Expression

@@ -15,7 +15,7 @@ from parser.grammar.model import (
     Grammar,
     GrammarTree,
     Node,
-)  # fmt: skip
+)
 from parser.grammar.unfactoring import count_plain_trees
 from parser.supertag import AUXILIARY
 

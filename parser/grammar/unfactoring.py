@@ -173,7 +173,7 @@ def _guarded(*nodes: Node) -> Names:
 
 
 class _Counter:
-    """Forms that leave the same bindings for the guards still to come, ``later``, are counted as one."""
+    """Forms that leave the same bindings for the ``later`` guards are counted as one."""
 
     def __init__(self) -> None:
         self._bindings = Bindings()

@@ -31,7 +31,7 @@ Options = tuple[tuple[tuple[Side, Side], ...], ...]  # alternatives, each a list
 
 
 class Statement(NamedTuple):
-    """A relation between two nodes, an equation, or a guard of one node; and where it is written."""
+    """A relation between two nodes, an equation or a node's guard; and where it is written."""
 
     kind: str
     nodes: tuple[str, ...]
@@ -120,7 +120,8 @@ def _lineages(classes: dict[str, Class], file: str) -> dict[str, list[str]]:
                 above = (name for each in own.parents for name in lineages[each])
                 lineages[path.pop()] = [*dict.fromkeys(above), own.name]
             elif parent not in classes:
-                cause = f"class {own.name}: there is no parent class {parent}; {nearest(parent, classes)}"
+                hint = nearest(parent, classes)
+                cause = f"class {own.name}: there is no parent class {parent}; {hint}"
                 raise InputError(cause, file, own.parents[parent])
             elif parent in path:
                 cycle = " <: ".join([*path[path.index(parent) :], parent])

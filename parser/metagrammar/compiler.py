@@ -18,7 +18,7 @@ _MOST_EXPLAINED = 20
 
 
 def compile_metagrammar(text: str, name: str) -> Grammar:
-    """The grammar of factorized trees. Each class that gives no tree gets a warning that says why."""
+    """The grammar of factorized trees. A warning says why a class gives no tree."""
     classes = read_smg(text, name)
     terminals = terminal_classes(classes, name)
     crossing = Crossing(terminals)
@@ -31,7 +31,8 @@ def compile_metagrammar(text: str, name: str) -> Grammar:
             try:
                 found = list(factorized_trees(crossing.statements(members)))
             except ClashError:
-                barren = dict.fromkeys((index for index, _ in members), members) | barren
+                for index, _ in members:
+                    barren.setdefault(index, members)
                 continue
             except InputError as error:
                 raise InputError(

@@ -66,7 +66,8 @@ class Crossing:
                 if len(seen) > _MOST_CROSSINGS:
                     own = self._classes[seed]
                     raise InputError(
-                        f"class {own.name}: crossing is over the limit of {_MOST_CROSSINGS:,} steps",
+                        f"class {own.name}: crossing is over the limit "
+                        f"of {_MOST_CROSSINGS:,} steps",
                         line=own.line,
                     )
                 if not partial.required and not partial.provided:

@@ -19,7 +19,7 @@ from parser.metagrammar.classes import (
     SAME,
     Side,
     Statement,
-)  # fmt: skip
+)
 
 CHOICES = {
     "type": ("std", "subst", "foot", "anchor", "coanchor", "lex", "alternative", "sequence"),

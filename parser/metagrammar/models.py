@@ -63,7 +63,8 @@ def _attachments(
             return
         if step > _MOST_STEPS:
             raise InputError(
-                f"its nodes are tied so loosely that the search is over the limit of {_MOST_STEPS:,} steps"
+                "its nodes are tied so loosely that "
+                f"the search is over the limit of {_MOST_STEPS:,} steps"
             )
         parents = pending.pop()
         if not _may_hold(description, parents, root):

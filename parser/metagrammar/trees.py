@@ -22,7 +22,7 @@ from parser.grammar.model import (
     GrammarTree,
     Guard,
     Node,
-)  # fmt: skip
+)
 from parser.grammar.resolving import resolve
 from parser.limits import MAX_NESTING
 from parser.metagrammar.classes import ABSENT, PRESENT, Statement

@@ -6,7 +6,7 @@ import io
 import os
 import sys
 
-from parser.errors import InputError, nearest, notify
+from parser.errors import InputError, describe_failure, nearest, notify
 
 COMMANDS = {
     "parse": "parse text into trees",
@@ -18,7 +18,8 @@ COMMANDS = {
     "earley": "list every derived tree in Partage TSV",
     "dummy": "print each word's best supertag and head, without parsing",
     "remcol": "remove a column from Partage TSV",
-    "grammar": "work with hand-written grammars: parse, induce, compile, stats",
+    "grammar": "work with hand-written grammars: parse, induce, compile, stats, browse",
+    "serve": "serve a web page and a JSON API that parse text",
 }
 BAD_INPUT, BAD_USAGE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 0
 
@@ -44,8 +45,7 @@ def main(arguments: list[str] | None = None) -> int:
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         if isinstance(error, BrokenPipeError):
             return PIPE_CLOSED
-        cause = os.strerror(error.errno).lower() if error.errno else str(error)
-        notify(str(InputError(cause, str(error.filename or "treegraft"))))
+        notify(describe_failure(error))
         return BAD_INPUT
 
 

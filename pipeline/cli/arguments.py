@@ -48,6 +48,22 @@ def add_lemmas(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def add_model(parser: argparse.ArgumentParser) -> None:
+    """The flags of every command that loads a model."""
+    parser.add_argument("--model", metavar="DIR", help="default: the bundled English model")
+    parser.add_argument(
+        "--device", default="auto", help="cpu, cuda or mps (default: what is present)"
+    )
+
+
+def add_address(parser: argparse.ArgumentParser) -> None:
+    """The flags of every command that serves a page."""
+    parser.add_argument("--host", default="127.0.0.1", help="default: 127.0.0.1")
+    parser.add_argument(
+        "--port", type=at_least(0), default=8000, help="default: 8000; 0 takes a free one"
+    )
+
+
 def add_jobs(parser: argparse.ArgumentParser) -> None:
     """The flag of every command that can use several cores."""
     parser.add_argument(

@@ -1,77 +1,143 @@
-"""Parse text into trees."""
+"""Parse text into trees: a stream to standard output, or a corpus to a folder of shards."""
 
 from __future__ import annotations
 
 import argparse
+import os
 from collections import Counter
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
+from pathlib import Path
+from typing import TYPE_CHECKING
 
+from parser.errors import InputError
 from parser.files import STDIN, display_name, read_blocks
 from parser.threads import ordered_map
-from pipeline.cli.arguments import add_encoding, add_jobs, at_least, command, write_all
+from pipeline.cli.arguments import add_encoding, add_jobs, add_model, at_least, command, write_all
+from pipeline.extras import require
+
+if TYPE_CHECKING:
+    from pipeline.api import Pipeline
+    from pipeline.text.inputs import Sentence
+    from pipeline.views.stream import Rendered
 
 
 def main(arguments: list[str]) -> None:
     """Run the command."""
-    parser = command(
-        "parse", __doc__, 'echo "Acid rains are grim." | treegraft parse --format jsonl'
-    )
-    parser.add_argument("file", nargs="?", default=STDIN, help="default: standard input")
-    parser.add_argument("--model", metavar="DIR", help="default: the bundled English model")
-    parser.add_argument(
+    options = _options(arguments)
+    if options.ray:
+        require("ray", "--ray")
+    (_parse_corpus if options.output else _parse_stream)(options)
+
+
+def _options(arguments: list[str]) -> argparse.Namespace:
+    example = 'echo "Acid rains are grim." | treegraft parse --format ascii'
+    parser = command("parse", __doc__, example)
+    add = parser.add_argument
+    add("file", nargs="?", default=STDIN, help="default: standard input")
+    add_model(parser)
+    add(
         "--input-format",
         choices=("text", "lines", "tokens", "conllu"),
         default="text",
         help="running text (default); a sentence a line; the same split at spaces; or CoNLL-U",
     )
-    parser.add_argument(
+    add(
         "--format",
-        choices=("brackets", "partage", "conllu", "jsonl"),
-        default="brackets",
+        choices=("brackets", "partage", "conllu", "jsonl", "ascii", "html"),
         help="partage is the tagger's distributions (default: brackets)",
     )
-    parser.add_argument(
-        "-k",
-        "--k-best",
-        type=at_least(1),
-        default=1,
-        metavar="K",
-        help="trees a sentence (default: 1)",
-    )
-    parser.add_argument(
-        "--device", default="auto", help="cpu, cuda or mps (default: what is present)"
-    )
+    add("-k", "--k-best", type=at_least(1), default=1, metavar="K", help="trees a sentence")
     add_jobs(parser)
+    add(
+        "--ray",
+        nargs="?",
+        const="local",
+        metavar="ADDRESS",
+        help="use the Ray cluster at HOST:PORT or auto; by default start a local instance",
+    )
     add_encoding(parser)
-    _parse_stream(parser.parse_args(arguments))
+    add = parser.add_argument_group("corpus mode, for text, JSONL and Parquet files").add_argument
+    add("-o", "--output", metavar="DIR", help="write shards there; FILE may be a folder or glob")
+    add("--text-field", default="text", metavar="NAME", help="default: text")
+    add("--id-field", default="id", metavar="NAME", help="default: id")
+    add("--shard-words", type=at_least(1), default=50_000, metavar="N", help="default: 50000")
+    options = parser.parse_args(arguments)
+    # In `--ray FILE`, the file is no address.
+    given = options.ray not in (None, "local", "auto") and options.file == STDIN
+    if given and (os.path.exists(options.ray) or ":" not in options.ray):
+        options.file, options.ray = options.ray, "local"
+    if options.output and (options.format or options.file == STDIN):
+        parser.error("--output takes a file, folder or glob and writes Parquet; leave out --format")
+    return options
+
+
+def _load(options: argparse.Namespace) -> Pipeline:
+    from pipeline.api import Pipeline
+    from pipeline.tagger.machine import tune_process
+
+    tune_process(threads=1)
+    return Pipeline.load(options.model, device="cpu" if options.ray else options.device)
+
+
+def _render(
+    pipeline: Pipeline, chunks: Iterable[list[Sentence]], kind: str, options: argparse.Namespace
+) -> Iterator[Rendered]:
+    from pipeline.tagger.saved import model_folder
+    from pipeline.views.stream import render
+
+    k_best = options.k_best
+    if not options.ray:
+        return ordered_map(lambda each: render(pipeline, each, kind, k_best), chunks, options.jobs)
+    from pipeline.scale.workers import render_on_ray
+
+    model = model_folder(options.model)
+    return render_on_ray(
+        chunks, kind, k_best, address=options.ray, model=model, device=options.device
+    )
 
 
 def _parse_stream(options: argparse.Namespace) -> None:
-    from itertools import chain, islice
-
+    if os.path.isdir(options.file):
+        raise InputError("this is a directory; to parse a corpus give --output DIR", options.file)
     # A missing or unreadable file should not wait for torch to load.
     blocks = read_blocks(options.file, options.encoding, keep_line_ends=True)
     first = [] if options.file == STDIN else list(islice(blocks, 1))
 
-    from pipeline.api import Pipeline
     from pipeline.decoding import report_statuses
     from pipeline.progress import progress_bar
-    from pipeline.tagger.machine import tune_process
-    from pipeline.text.inputs import Sentence, read_sentences
-    from pipeline.views.stream import render
+    from pipeline.text.inputs import read_sentences
+    from pipeline.views.stream import frame
 
-    tune_process(threads=1)
-    pipeline = Pipeline.load(options.model, device=options.device)
-
-    def work(sentences: list[Sentence]) -> tuple[str, Counter[str]]:
-        return render(pipeline, sentences, options.format, options.k_best)
-
-    name = display_name(options.file)
+    pipeline, name, kind = _load(options), display_name(options.file), options.format or "brackets"
     chunks = read_sentences(chain(first, blocks), options.input_format, pipeline.conventions, name)
+    opening, closing = frame(kind, os.path.basename(name))
     statuses: Counter[str] = Counter()
+    write_all([opening])
     with progress_bar("parse", "sentences") as bar:
-        for text, counted in ordered_map(work, chunks, options.jobs):
+        for text, counted in _render(pipeline, filter(None, chunks), kind, options):
             bar.clear()
             write_all([text])
             statuses += counted
             bar.update(counted.total())
+    write_all([closing])
     report_statuses(statuses)
+
+
+def _parse_corpus(options: argparse.Namespace) -> None:
+    from pipeline.scale.corpus import CorpusJob, corpus_files, parse_corpus
+    from pipeline.scale.documents import DocumentReader
+    from pipeline.tagger.saved import model_folder
+
+    folder = Path(options.output).expanduser()
+    files = corpus_files(options.file, folder)
+    reader = DocumentReader(options.text_field, options.id_field, options.encoding)
+    pipeline = _load(options)
+    parse_corpus(
+        files,
+        folder,
+        CorpusJob(reader, options.input_format, options.shard_words, options.k_best),
+        model_folder(options.model),
+        pipeline.conventions,
+        lambda chunks: _render(pipeline, chunks, "jsonl", options),
+    )

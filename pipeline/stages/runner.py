@@ -3,96 +3,112 @@
 from __future__ import annotations
 
 import importlib
+import os
 import platform
 import shutil
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict
 from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-import filelock
-
 from parser.errors import InputError, notify
+from pipeline.locks import locked
 from pipeline.records import read_json, read_record, write_json, write_record
 from pipeline.settings import STAGES, Settings
 from pipeline.stages.evaluate import METRICS
 from pipeline.stages.hashes import MANIFEST, hash_files, hash_value
+from pipeline.stages.report import REPORT, TIMES, write_report
 
 _FORMAT, _VERSION = "treegraft-stage", 1
 _PACKAGES = ("treegraft", "torch", "transformers", "datasets", "numpy", "safetensors", "hydra-core")
-TIMES = "times.json"
+_SECONDS = ".seconds.json"
 
 
-def run_stages(settings: Settings) -> dict[str, Any] | None:
-    """Bring the chosen stages up to date, and give the scores if evaluate is among them."""
+def run_stages(settings: Settings, store: Path | None = None) -> dict[str, Any] | None:
+    """Bring the chosen stages up to date, and give the scores if evaluate is among them.
+
+    Runs with one ``store`` build each distinct result there, once, and link to its files.
+    """
     run = Path(settings.run_dir).expanduser()
-    run.mkdir(parents=True, exist_ok=True)
-    with _locked(run):
+    with locked(run):
         for name in STAGES:
             if name in settings.stages:
-                _update(name, settings, run)
+                _update(name, settings, run, store)
         write_record(run / "config.json", "treegraft-run", 1, asdict(settings))
         if "evaluate" not in settings.stages:
             return None
         metrics: dict[str, Any] = read_json(run / "evaluate" / METRICS)
         write_json(run / METRICS, metrics)
+        if not (run / REPORT).exists():
+            write_report(settings, run)
         return metrics
 
 
-@contextmanager
-def _locked(run: Path) -> Iterator[None]:
-    # The system releases the lock when its holder dies, however that happens.
-    lock = filelock.FileLock(run / ".lock", timeout=0)
-    try:
-        lock.acquire()
-    except filelock.Timeout:
-        raise InputError("another run is using this folder", str(run)) from None
-    try:
-        yield
-    finally:
-        lock.release()
-
-
-def _update(name: str, settings: Settings, run: Path) -> None:
+def _update(name: str, settings: Settings, run: Path, store: Path | None) -> None:
     stage = importlib.import_module(f"pipeline.stages.{name}")
     final = run / stage.FOLDER
-    if (
-        final.exists()
-        and not (final / MANIFEST).exists()
-        and (final.is_file() or any(final.iterdir()))
-    ):
-        raise InputError(
-            f"the {name} stage would replace this, which no run wrote; move it", str(final)
-        )
+    occupied = final.is_file() or (final.exists() and any(final.iterdir()))
+    if occupied and not (final / MANIFEST).exists():
+        cause = f"the {name} stage would replace this, which no run wrote; move it"
+        raise InputError(cause, str(final))
     recipe = {"config": stage.settings_of(settings), "inputs": stage.inputs_of(settings, run)}
     key = hash_value(recipe)
     if _is_current(final, key):
         notify(f"{name}: up to date")
         return
+    manifest = {"stage": name, "key": key, "seed": settings.seed, **recipe}
     # The folder outlives an interrupted attempt, so that training can go on from its checkpoint.
     work = run / f".{name}-{key[:16]}.partial"
-    if not _is_current(work, key):
-        _clear(work)
-        started = time.monotonic()
-        try:
-            stage.build(settings, run, work)
-            manifest = {"stage": name, "key": key, "seed": settings.seed, **recipe}
-            manifest |= {"packages": _versions(), "outputs": hash_files(work)}
-            write_record(work / MANIFEST, _FORMAT, _VERSION, manifest)
-        except BaseException as error:
-            _clear(work)
-            with suppress(OSError):
-                work.rmdir()
-            if isinstance(error, OSError) and not error.filename:
-                error.filename = str(final)
-            raise
-        _note_time(run, name, time.monotonic() - started)
+    if store is None:
+        _build(lambda: stage.build(settings, run, work), manifest, work, final)
+    else:
+        with locked(store / f"{name}-{key[:16]}", wait=True):
+            shared = store / f"{name}-{key[:16]}" / stage.FOLDER
+            _build(lambda: stage.build(settings, run, shared), manifest, shared, final)
+            shutil.rmtree(work, ignore_errors=True)
+            shutil.copytree(shared, work, copy_function=_link)
+    # Times are kept apart from the results, which must not differ between reruns.
+    times = read_json(run / TIMES) if (run / TIMES).exists() else {}
+    if (work / _SECONDS).exists():
+        write_json(run / TIMES, {**times, name: read_json(work / _SECONDS)})
+    (run / REPORT).unlink(missing_ok=True)
     _install(work, final)
     for abandoned in run.glob(f".{name}-*.partial"):
         shutil.rmtree(abandoned)
+
+
+def _build(build: Callable[[], None], manifest: dict[str, Any], work: Path, final: Path) -> None:
+    if _is_current(work, manifest["key"]):
+        notify(f"{manifest['stage']}: already built")
+        return
+    _clear(work)
+    started = time.monotonic()
+    try:
+        build()
+        seconds = time.monotonic() - started
+        write_json(work / _SECONDS, round(seconds, 2))
+        manifest = manifest | {"packages": _versions(), "outputs": hash_files(work)}
+        write_record(work / MANIFEST, _FORMAT, _VERSION, manifest)
+    except BaseException as error:
+        _clear(work)
+        with suppress(OSError):
+            work.rmdir()
+        if isinstance(error, OSError) and not error.filename:
+            error.filename = str(final)
+        raise
+    for checkpoint in work.glob(".*.safetensors"):
+        checkpoint.unlink()
+    notify(f"{manifest['stage']}: done in {seconds:.1f} s")
+
+
+def _link(source: str, target: str) -> None:
+    try:
+        os.link(source, target)
+    except OSError:
+        shutil.copy2(source, target)
 
 
 def _is_current(folder: Path, key: str) -> bool:
@@ -122,13 +138,6 @@ def _install(work: Path, final: Path) -> None:
         final.rename(old)
     work.rename(final)
     shutil.rmtree(old, ignore_errors=True)
-
-
-def _note_time(run: Path, name: str, seconds: float) -> None:
-    """Times are kept apart from the results, which must not differ between reruns."""
-    times = read_json(run / TIMES) if (run / TIMES).exists() else {}
-    write_json(run / TIMES, {**times, name: round(seconds, 2)})
-    notify(f"{name}: done in {seconds:.1f} s")
 
 
 def _versions() -> dict[str, str]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from pathlib import Path
 
 import torch
 
@@ -13,7 +12,7 @@ from parser.supertag import parse_supertag
 from pipeline.settings import CompactSettings, Settings
 from pipeline.tagger.compact import CompactEncoder, build_vocabulary
 from pipeline.tagger.network import Encoder, Network
-from pipeline.tagger.saved import load_model
+from pipeline.tagger.saved import load_model, model_folder
 from pipeline.tagger.tagger import Tagger
 from pipeline.text.conventions import learn_conventions
 from pipeline.treebank.extract import Analysis
@@ -42,7 +41,7 @@ def initial_tagger(settings: Settings, sentences: Sequence[Analysis]) -> Tagger:
 @torch.no_grad()
 def _adopt(network: Network, folder: str) -> None:
     """Copy an earlier model's weights; the rows of tables are matched by name."""
-    earlier = load_model(Path(folder).expanduser(), torch.device("cpu")).network
+    earlier = load_model(model_folder(folder), torch.device("cpu")).network
     weights, rows, earlier_rows = earlier.state_dict(), network.row_names(), earlier.row_names()
     for name, tensor in network.state_dict().items():
         skip = int(name in rows)

@@ -12,7 +12,9 @@ import safetensors.torch
 import torch
 
 from parser.errors import InputError
+from parser.files import FilePath
 from pipeline.records import read_record, write_record
+from pipeline.resources import BUNDLED_MODEL
 from pipeline.settings import CompactSettings, NetworkSettings, TransformerSettings
 from pipeline.tagger.compact import CompactEncoder
 from pipeline.tagger.network import Encoder, Network
@@ -47,10 +49,15 @@ def save_model(tagger: Tagger, folder: Path) -> None:
     write_record(folder / DESCRIPTION, _FORMAT, _VERSION, description)
 
 
+def model_folder(given: FilePath | None) -> Path:
+    """The bundled model, a model's folder, or the model in the folder of a run."""
+    folder = Path(given).expanduser() if given else BUNDLED_MODEL
+    in_run = not (folder / DESCRIPTION).exists() and (folder / "model" / DESCRIPTION).exists()
+    return folder / "model" if in_run else folder
+
+
 def load_model(folder: Path, device: torch.device) -> Tagger:
-    """Read a model from its folder, or from the folder of the run that trained it."""
-    if not (folder / DESCRIPTION).exists() and (folder / "model" / DESCRIPTION).exists():
-        folder = folder / "model"
+    """Read a model from its folder."""
     if not (folder / DESCRIPTION).exists():
         missing = f"not a model folder: it has no {DESCRIPTION}"
         raise InputError(missing if folder.exists() else "no such model folder", str(folder))

@@ -6,6 +6,7 @@ import copy
 import math
 import random
 from collections.abc import Sequence
+from contextlib import nullcontext
 from pathlib import Path
 
 import torch
@@ -20,8 +21,9 @@ from pipeline.tagger.checkpoint import load_checkpoint, save_checkpoint
 from pipeline.tagger.grafting import Grafter
 from pipeline.tagger.initial import initial_tagger
 from pipeline.tagger.loss import Loss
-from pipeline.tagger.machine import choose_device, has_fast_bf16
+from pipeline.tagger.machine import has_fast_bf16
 from pipeline.tagger.tagger import Tagger, chunks
+from pipeline.tagger.team import Team
 from pipeline.treebank.extract import Analysis
 from pipeline.treebank.normalize import normalize
 from pipeline.treebank.parameters import read_parameters
@@ -43,11 +45,12 @@ class Training:
         sentences: Sequence[Analysis],
         weights: Sequence[float],
         dev: Sequence[tuple[Analysis, Bracketing]],
+        team: Team,
     ) -> None:
         self._seed, self._options = settings.seed, settings.train
         self._sentences, self._weights = sentences, weights
         self._dev = dev[:: math.ceil(len(dev) / settings.train.dev_sentences)]
-        self._device = choose_device(settings.device)
+        self._team, self._device, self._leads = team, team.device, team.rank == 0
         precision = settings.train.precision
         self._half = precision == "bf16" or (precision == "auto" and has_fast_bf16(self._device))
         self._grafter = Grafter(sentences) if settings.train.graft else None
@@ -55,6 +58,7 @@ class Training:
         self._tagger = initial_tagger(settings, sentences)
         self._average = self._tagger.network.to(self._device)
         self._loss = Loss(copy.deepcopy(self._average)).to(self._device)
+        self._shared_loss = team.prepare(self._loss, all_used=settings.encoder.kind == "compact")
         self._optimizer = _optimizer(self._loss, settings)
         self._best: dict[str, torch.Tensor] = {}
         self.history: list[dict[str, float]] = []
@@ -65,16 +69,16 @@ class Training:
         while len(self.history) < self._options.epochs and self._waited() < self._options.patience:
             epoch = len(self.history) + 1
             loss, steps = self._epoch(epoch)
-            f1 = self._dev_f1()
+            f1 = self._team.sum(self._dev_f1() if self._leads else 0.0)
             self.history.append(
                 {"epoch": epoch, "steps": steps, "loss": round(loss, 4), "dev_f1": f1}
             )
             if self._waited() == 0:
                 self._best = copy.deepcopy(self._average.state_dict())
-            self._store(checkpoint)
-            notify(
-                f"train: epoch {epoch} of {self._options.epochs}, loss {loss:.3f}, dev F1 {f1:.2f}"
-            )
+            if self._leads:
+                self._store(checkpoint)
+                scores = f"loss {loss:.3f}, dev F1 {f1:.2f}"
+                notify(f"train: epoch {epoch} of {self._options.epochs}, {scores}")
         self._average.load_state_dict(self._best)
         return self._tagger
 
@@ -85,28 +89,40 @@ class Training:
 
     def _epoch(self, epoch: int) -> tuple[float, int]:
         generator = random.Random(f"{self._seed} {epoch}")
-        torch.manual_seed(generator.getrandbits(63))
+        torch.manual_seed(generator.getrandbits(63) + self._team.rank)
         sentences = self._sample(generator)
         groups = batches([len(each.words) for each in sentences], self._options.batch_tokens)
         generator.shuffle(groups)
         steps = int(self.history[-1]["steps"]) if self.history else 0
         words, total = sum(len(each.words) for each in sentences), 0.0
         self._loss.train()
-        with progress_bar(f"epoch {epoch}", "words", words) as bar:
+        with progress_bar(f"epoch {epoch}", "words", words, shown=self._leads) as bar:
             for done, (indices, width) in enumerate(groups, 1):
                 batch = [sentences[index] for index in indices]
-                with torch.autocast(self._device.type, torch.bfloat16, enabled=self._half):
-                    loss = self._loss(batch, width)
-                (loss / self._options.batch_tokens).backward()
+                total += self._team.sum(self._backward(batch, width))
                 steps += 1
                 self._step((epoch - 1 + done / len(groups)) / self._options.epochs)
                 if steps % _AVERAGE_EVERY == 0 or done == len(groups):
                     self._update_average(steps)
-                total += loss.item()
                 if not math.isfinite(total):
                     raise InputError("training diverged; lower train.learning_rate")
                 bar.update(sum(len(each.words) for each in batch))
         return total / words, steps
+
+    def _backward(self, batch: Sequence[Analysis], width: int) -> float:
+        """Find a batch's gradient, which is the same however the batch is divided."""
+        own = batch[self._team.rank :: self._team.size]
+        count = min(self._options.accumulation, len(own))
+        # A process with nothing to do must still join in the averaging.
+        parts = [own[first::count] for first in range(count)] or [batch[:1]]
+        share, total = self._team.size if own else 0, 0.0
+        for part in parts:
+            with nullcontext() if part is parts[-1] else self._team.apart(self._shared_loss):
+                with torch.autocast(self._device.type, torch.bfloat16, enabled=self._half):
+                    loss = self._shared_loss(part, width)
+                (loss * share / self._options.batch_tokens).backward()
+            total += loss.item() * bool(own)
+        return total
 
     def _sample(self, generator: random.Random) -> list[Analysis]:
         """Each sentence about as often as its weight says, some with a phrase replaced."""
@@ -173,7 +189,8 @@ class Training:
         self._best = groups.pop("best")
         moments = {int(key): groups[key] for key in groups}
         self._optimizer.load_state_dict({**self._optimizer.state_dict(), "state": moments})
-        notify(f"train: going on after epoch {len(self.history)}")
+        if self._leads:
+            notify(f"train: going on after epoch {len(self.history)}")
 
 
 def _optimizer(model: nn.Module, settings: Settings) -> torch.optim.Optimizer:

@@ -40,7 +40,7 @@ def induce_tag(trees: Iterable[Tree], rules: Rules, min_count: int = 1) -> Gramm
     """One tree for each word: its spine, with slots for arguments.
 
     A phrase gets hidden layers, ``^r`` and then ``^l``, at which its right and left modifiers
-    adjoin. Their side and order are then kept, and a tree has one derivation for each choice of heads.
+    adjoin. Side and order are then kept, and a tree has one derivation for each choice of heads.
     """
     grammar = _weighted(
         Counter(use for tree in trees for use in _spines(tree, rules)), min_count, rare=4
@@ -109,7 +109,7 @@ def _weighted(uses: Counter[Use], min_count: int, rare: int) -> Grammar:
         for label in _sites(kind, root):
             sites[label] += count
     grammar = Grammar(start=[TOP])
-    names = {}
+    names: dict[tuple[str, Node], str] = {}
     for (kind, root), count in kept.items():
         # Adjoining ends once at each site; that is paid for by the tree that has the site.
         weight = math.log(

@@ -51,9 +51,10 @@ def line_chart(
             )
             key += 34 + 7 * len(name)
     return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" class="chart" width="{_WIDTH}" height="{_HEIGHT}" '
-        f'viewBox="0 0 {_WIDTH} {_HEIGHT}" font-family="sans-serif" font-size="12" fill="currentColor" '
-        f'role="img" aria-label="{escape(y_label)} by {escape(x_label)}">{"".join(parts)}</svg>\n'
+        f'<svg xmlns="http://www.w3.org/2000/svg" class="chart" width="{_WIDTH}" '
+        f'height="{_HEIGHT}" viewBox="0 0 {_WIDTH} {_HEIGHT}" font-family="sans-serif" '
+        f'font-size="12" fill="currentColor" role="img" '
+        f'aria-label="{escape(y_label)} by {escape(x_label)}">{"".join(parts)}</svg>\n'
     )
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from parser.derivation import OPERATIONS
 from pipeline.decoding import Parse
+from pipeline.views.pages import fill
 
 
 def as_brackets(parse: Parse) -> str:
@@ -72,6 +73,22 @@ def _conllu_sentence(parse: Parse) -> str:
     return "\n".join(lines) + "\n\n"
 
 
-WRITERS = {"brackets": as_brackets, "jsonl": as_json, "conllu": as_conllu}
+def as_drawing(parse: Parse) -> str:
+    """Terminal text, with a blank line after each tree."""
+    return "".join(each.tree.draw() + "\n" for each in (parse, *parse.alternatives))
+
+
+def as_html(parse: Parse) -> str:
+    """A section of the page of trees."""
+    return fill("sentence.html", parse=parse)
+
+
+WRITERS = {
+    "brackets": as_brackets,
+    "jsonl": as_json,
+    "conllu": as_conllu,
+    "ascii": as_drawing,
+    "html": as_html,
+}
 # What an empty input line becomes, so that output line n still belongs to input line n.
 NO_SENTENCE = {"brackets": "\n", "jsonl": '{"text": "", "tokens": [], "tree": null}\n'}

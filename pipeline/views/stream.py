@@ -9,11 +9,22 @@ from parser.formats.partage import format_scores
 from pipeline.api import Pipeline
 from pipeline.text.inputs import Sentence
 from pipeline.views.outputs import NO_SENTENCE, WRITERS
+from pipeline.views.pages import fill
+
+Rendered = tuple[str, Counter[str]]
+
+
+def frame(output_format: str, title: str) -> tuple[str, str]:
+    """What comes before and after the sentences."""
+    if output_format != "html":
+        return "", ""
+    opening, end, closing = fill("page.html", title=f"Trees of {title}").rpartition("</main>")
+    return opening, end + closing
 
 
 def render(
     pipeline: Pipeline, sentences: Sequence[Sentence], output_format: str, k_best: int = 1
-) -> tuple[str, Counter[str]]:
+) -> Rendered:
     """The output, and how many sentences have each status."""
     if output_format == "partage":
         return "".join(map(format_scores, pipeline.score(sentences))), Counter()

@@ -3,14 +3,20 @@
 from __future__ import annotations
 
 import argparse
+from typing import TYPE_CHECKING
 
-from pipeline.cli.arguments import add_encoding, command
+from parser.errors import InputError, nearest
+from pipeline.cli.arguments import add_encoding, at_least, command
+
+if TYPE_CHECKING:
+    from parser.grammar.model import Grammar
 
 _COMMANDS = {
     "parse": "parse sentences with a grammar",
     "induce": "make a weighted grammar from a treebank",
     "compile": "write a metagrammar or grammar as XML, LaTeX or s-expressions, and its tagset",
     "stats": "count a grammar's trees by type, anchor and class, and its operators",
+    "browse": "search a grammar's trees in a web page, and parse with them",
 }
 
 
@@ -37,3 +43,29 @@ def add_grammar(parser: argparse.ArgumentParser) -> None:
     )
     parser.add_argument("--morph", metavar="FILE", help="XMG's morph.xml")
     add_encoding(parser)
+
+
+def add_search(parser: argparse.ArgumentParser, max_steps: int) -> None:
+    """The flags of the commands that parse."""
+    add = parser.add_argument
+    add("-s", "--start", action="append", default=[], help="start labels (default: the grammar's)")
+    budget = f"each sentence's budget of hyperarcs (default: {max_steps})"
+    add("--max-steps", type=at_least(1), default=max_steps, metavar="N", help=budget)
+
+
+def named_grammar(options: argparse.Namespace) -> Grammar:
+    """The grammar that ``add_grammar``'s arguments name."""
+    from parser.grammar.loading import load_grammar
+
+    return load_grammar(options.grammar, options.lexicon, options.morph, encoding=options.encoding)
+
+
+def start_labels(grammar: Grammar, options: argparse.Namespace) -> list[str]:
+    """The start labels that were asked for, or the grammar's; each must be some tree's root."""
+    labels = " ".join(options.start).split() or grammar.start_labels() or ["S"]
+    roots = {tree.root.label for tree in grammar.trees if tree.kind == "initial"}
+    for label in labels:
+        if label not in roots:
+            hint = f"; {nearest(label, roots)}" if roots else ""
+            raise InputError(f"no initial tree has the start label {label}{hint}", options.grammar)
+    return labels

@@ -7,7 +7,7 @@ from pathlib import Path
 from parser.errors import notify
 from parser.files import write_text
 from pipeline.cli.arguments import at_least, command, write_all
-from pipeline.cli.grammar import add_grammar
+from pipeline.cli.grammar import add_grammar, named_grammar
 
 _SUFFIXES = {".tex": "latex", ".tag": "sexp"}
 
@@ -43,12 +43,9 @@ def main(arguments: list[str]) -> None:
     from parser.formats.sexp import format_sexp
     from parser.formats.tagset import derive_tagset, format_tagset, read_tagset
     from parser.formats.xmg import format_xmg
-    from parser.grammar.loading import load_grammar
     from parser.grammar.unfactoring import unfactor
 
-    grammar = load_grammar(
-        options.grammar, options.lexicon, options.morph, encoding=options.encoding
-    )
+    grammar = named_grammar(options)
     tagset = derive_tagset(grammar)
     for feature, values in (
         read_tagset(options.features, options.encoding).items() if options.features else ()

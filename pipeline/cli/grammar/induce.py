@@ -49,5 +49,6 @@ def main(arguments: list[str]) -> None:
     with write_text(options.output) as out:
         out.writelines(format_sexp(grammar))
     notify(
-        f"{len(grammar.trees):,} trees and {len(grammar.lexicon):,} entries from {len(trees):,} sentences"
+        f"{len(grammar.trees):,} trees and {len(grammar.lexicon):,} entries "
+        f"from {len(trees):,} sentences"
     )

@@ -1,4 +1,4 @@
-"""Parse a sentence a line, split at spaces, with a grammar: print its best tree, or an empty line."""
+"""Parse a sentence a line, split at spaces: print its best tree, or an empty line."""
 
 from __future__ import annotations
 
@@ -8,10 +8,10 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import TYPE_CHECKING
 
-from parser.errors import InputError, OutOfBudgetError, nearest, notify
+from parser.errors import InputError, OutOfBudgetError, notify
 from parser.files import STDIN, display_name, read_lines
 from pipeline.cli.arguments import at_least, command, probability, write_all
-from pipeline.cli.grammar import add_grammar
+from pipeline.cli.grammar import add_grammar, add_search, named_grammar, start_labels
 
 if TYPE_CHECKING:
     from parser.chart.forest import Forest
@@ -58,14 +58,7 @@ def _options(arguments: list[str]) -> argparse.Namespace:
     add_grammar(parser)
     add = parser.add_argument
     add("file", nargs="?", default=STDIN, help="default: standard input")
-    add(
-        "-s",
-        "--start",
-        action="append",
-        default=[],
-        metavar="S",
-        help="start labels (default: the grammar's)",
-    )
+    add_search(parser, max_steps=10_000_000)
     add("--engine", choices=("earley", "cky", "astar"), default="earley")
     mode = parser.add_mutually_exclusive_group().add_argument
     mode("--recognize", action="store_true", help="print recognized or not-recognized")
@@ -107,13 +100,6 @@ def _options(arguments: list[str]) -> argparse.Namespace:
         help="if pruning loses every parse, do not lower the threshold",
     )
     add(
-        "--max-steps",
-        type=at_least(1),
-        default=10_000_000,
-        metavar="N",
-        help="each sentence's budget of hyperarcs",
-    )
-    add(
         "-v",
         "--verbose",
         action="store_true",
@@ -135,19 +121,9 @@ def _parser(options: argparse.Namespace) -> ChartParser:
     from parser.chart.parsing import ChartParser
     from parser.formats.brackets import BracketReader
     from parser.formats.coarse_map import read_coarse_map
-    from parser.grammar.loading import load_grammar
 
-    grammar = load_grammar(
-        options.grammar, options.lexicon, options.morph, encoding=options.encoding
-    )
-    start, roots = (
-        " ".join(options.start).split(),
-        {t.root.label for t in grammar.trees if t.kind == "initial"},
-    )
-    for label in start or grammar.start_labels() or ["S"]:
-        if label not in roots:
-            hint = f"; {nearest(label, roots)}" if roots else ""
-            raise InputError(f"no initial tree has the start label {label}{hint}", options.grammar)
+    grammar = named_grammar(options)
+    start = start_labels(grammar, options)
     if options.weights_from:
         lines = BracketReader(
             read_lines(options.weights_from, options.encoding), options.weights_from
@@ -155,7 +131,8 @@ def _parser(options: argparse.Namespace) -> ChartParser:
         corpus = [tree for _, trees in lines for tree in trees]
         grammar, missed = estimate_weights(ChartParser(grammar, start), corpus)
         notify(
-            f"{options.weights_from}: the weights come from {len(corpus) - missed} of {len(corpus)} trees"
+            f"{options.weights_from}: the weights come from "
+            f"{len(corpus) - missed} of {len(corpus)} trees"
         )
     if not options.coarse_to_fine:
         chosen = {

@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 
 from pipeline.cli.arguments import command
-from pipeline.cli.grammar import add_grammar
+from pipeline.cli.grammar import add_grammar, named_grammar
 
 
 def main(arguments: list[str]) -> None:
@@ -15,12 +15,9 @@ def main(arguments: list[str]) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     options = parser.parse_args(arguments)
 
-    from parser.grammar.loading import load_grammar
     from parser.grammar.statistics import statistics
 
-    tables = statistics(
-        load_grammar(options.grammar, options.lexicon, options.morph, encoding=options.encoding)
-    )
+    tables = statistics(named_grammar(options))
     if options.json:
         print(json.dumps(tables, ensure_ascii=False))
         return

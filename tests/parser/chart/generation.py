@@ -14,9 +14,13 @@ def random_grammar(seed, features=True):
     """A list of (name, kind, weight, root). Each tree has a word, so derivations are finite."""
     generator = random.Random(seed)
     features = features and generator.random() < 0.5
-    kinds = ["initial", "initial"] + generator.choices(
-        ["initial", "auxiliary", "auxiliary", "sister"], k=generator.randint(1, 3)
-    )
+    kinds = [
+        "initial",
+        "initial",
+        *generator.choices(
+            ["initial", "auxiliary", "auxiliary", "sister"], k=generator.randint(1, 3)
+        ),
+    ]
     names = [f"t{number}" for number in range(len(kinds))]
 
     def node(kind, label, children=()):

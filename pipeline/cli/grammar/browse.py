@@ -1,0 +1,45 @@
+"""Search a grammar's trees in a web page, and see which of them a sentence uses."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from parser.errors import InputError
+from parser.files import read_lines, write_text
+from pipeline.cli.arguments import add_address, command
+from pipeline.cli.grammar import add_grammar, add_search, named_grammar, start_labels
+
+
+def main(arguments: list[str]) -> None:
+    """Run the command."""
+    example = "treegraft grammar browse data/grammars/english.smg -o english.html"
+    parser = command("grammar browse", __doc__, example)
+    add_grammar(parser)
+    add_search(parser, max_steps=1_000_000)
+    parser.add_argument("-o", "--output", metavar="FILE", help="save static HTML; serve nothing")
+    parser.add_argument("--sentences", metavar="FILE", help="show the parses of these lines too")
+    add_address(parser)
+    options = parser.parse_args(arguments)
+
+    from parser.chart.parsing import ChartParser
+    from pipeline.views.grammar_page import describe_parse, grammar_page
+
+    grammar = named_grammar(options)
+    start = start_labels(grammar, options) if options.start else []
+    engine, parses = ChartParser(grammar, start, max_steps=options.max_steps), []
+    for number, line in (
+        read_lines(options.sentences, options.encoding) if options.sentences else ()
+    ):
+        try:
+            parses += [describe_parse(engine, line.strip())] if line.strip() else []
+        except InputError as error:
+            raise error.at(options.sentences, number) from None
+    page = grammar_page(grammar, Path(options.grammar).name, parses, live=not options.output)
+    if options.output:
+        with write_text(options.output) as out:
+            out.write(page)
+        return
+    from pipeline.views.grammar_app import grammar_app
+    from pipeline.views.server import serve
+
+    serve(grammar_app(engine, page), options.host, options.port)

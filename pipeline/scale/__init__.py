@@ -1,0 +1,1 @@
+"""Work that is larger than one process: corpora, Ray and sweeps."""

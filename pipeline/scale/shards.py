@@ -1,0 +1,91 @@
+"""A parsed corpus on disk: Parquet shards with a row a sentence, and the list of bad documents."""
+
+from __future__ import annotations
+
+import io
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.json
+import pyarrow.parquet
+
+from parser.files import replacing, write_text
+from pipeline.text.inputs import Sentence
+
+ERRORS = "errors.jsonl"
+_ERRORS_KEY = b"treegraft.errors"
+_ANALYSIS = [
+    ("tree", pa.string()),
+    ("weight", pa.float64()),
+    ("status", pa.string()),
+    ("tags", pa.list_(pa.string())),
+    ("supertags", pa.list_(pa.string())),
+    ("heads", pa.list_(pa.int32())),
+]
+_TOKEN = pa.struct([("text", pa.string()), ("start", pa.int64()), ("end", pa.int64())])
+# This tells `datasets.load_dataset` which files are the data.
+_CARD = """---
+configs:
+- config_name: default
+  data_files: "part-*.parquet"
+---
+Sentences parsed by Treegraft. The trees are model-labelled.
+"""
+
+
+@dataclass
+class Shard:
+    """Sentences, each with its document and its place there; and the bad documents among them."""
+
+    number: int
+    sentences: list[Sentence] = field(default_factory=list)
+    places: list[tuple[str, int, int | None, int | None]] = field(default_factory=list)
+    errors: list[dict[str, str | int | None]] = field(default_factory=list)
+
+    def path(self, folder: Path) -> Path:
+        """Where the shard lies once it is whole."""
+        return folder / f"part-{self.number:07}.parquet"
+
+    def write(self, folder: Path, parses: str, with_alternatives: bool) -> None:
+        """Save the shard, given its parses as JSON lines."""
+        fields = [("text", pa.string()), ("tokens", pa.list_(_TOKEN)), *_ANALYSIS]
+        fields += [("alternatives", pa.list_(pa.struct(_ANALYSIS)))] * with_alternatives
+        table, data = pa.schema(fields).empty_table(), parses.encode()
+        if data:
+            table = pyarrow.json.read_json(
+                io.BytesIO(data),
+                pyarrow.json.ReadOptions(use_threads=False, block_size=len(data) + 1),
+                pyarrow.json.ParseOptions(explicit_schema=table.schema),
+            )
+        for column, name in enumerate(("document", "sentence", "start", "end")):
+            values = [place[column] for place in self.places]
+            kind = pa.int64() if column else pa.string()
+            table = table.add_column(column, name, pa.array(values, kind))
+        with (
+            replacing(self.path(folder)) as temporary,
+            pyarrow.parquet.ParquetWriter(temporary, table.schema, compression="zstd") as writer,
+        ):
+            if len(table):
+                writer.write_table(table)
+            # Kept in the shard, the errors are saved exactly when its sentences are.
+            writer.add_key_value_metadata({_ERRORS_KEY: json.dumps(self.errors)})
+
+
+def write_card(folder: Path) -> None:
+    """Make the folder a data set."""
+    with write_text(folder / "README.md") as out:
+        out.write(_CARD)
+
+
+def summarize(folder: Path) -> tuple[int, int]:
+    """Gather the shards' errors into one file, and count the sentences and the errors."""
+    sentences = errors = 0
+    with write_text(folder / ERRORS) as out:
+        for path in sorted(folder.glob("part-*.parquet")):
+            footer = pyarrow.parquet.read_metadata(path)
+            found = json.loads(footer.metadata[_ERRORS_KEY])
+            out.writelines(json.dumps(error) + "\n" for error in found)
+            sentences, errors = sentences + footer.num_rows, errors + len(found)
+    return sentences, errors

@@ -1,0 +1,113 @@
+"""Parse chunks of sentences on Ray Data, as ``render`` does on threads.
+
+Only the driver touches the input, the model's folder and the output.
+"""
+
+from __future__ import annotations
+
+import json
+import logging
+import tempfile
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from parser.errors import InputError
+from parser.threads import ordered_map
+from pipeline.api import Pipeline
+from pipeline.scale.cluster import connected
+from pipeline.tagger.machine import tune_process
+from pipeline.text.inputs import Sentence
+from pipeline.text.tokens import Token
+from pipeline.views.stream import Rendered, render
+
+_CHUNKS_PER_WORKER = 2
+_loaded: dict[object, Pipeline] = {}  # Ray keeps a worker's process from task to task
+
+
+def render_on_ray(
+    chunks: Iterable[list[Sentence]],
+    output_format: str,
+    k_best: int,
+    *,
+    address: str,
+    model: Path,
+    device: str,
+) -> Iterator[Rendered]:
+    """Each chunk's output, in order. Ray repeats the tasks of a worker that dies."""
+    with connected(address) as ray:
+        _configure()
+        files = [file for file in model.rglob("*") if file.is_file()]
+        stored = ray.put({file.relative_to(model).as_posix(): file.read_bytes() for file in files})
+        on_gpu = device.startswith("cuda")
+        arguments = (stored, "cuda" if on_gpu else "cpu", output_format, k_best)
+
+        def workers() -> int:
+            count = int(ray.cluster_resources().get("GPU" if on_gpu else "CPU", 0))
+            return max(count, 1)
+
+        def run(window: list[str]) -> list[Rendered]:
+            rows = [{"place": place, "chunk": chunk} for place, chunk in enumerate(window)]
+            table = ray.data.from_items(rows, override_num_blocks=len(rows))
+            done = table.map(_work, fn_args=arguments, num_cpus=1, num_gpus=int(on_gpu)).take_all()
+            done.sort(key=lambda row: row["place"])
+            return [(row["text"], Counter(json.loads(row["statuses"]))) for row in done]
+
+        def windows() -> Iterator[list[str]]:
+            window: list[str] = []
+            try:
+                for chunk in chunks:
+                    window.append(_packed(chunk))
+                    if len(window) >= _CHUNKS_PER_WORKER * workers():
+                        yield window
+                        window = []
+            except InputError:
+                yield from filter(None, [window])
+                raise
+            yield from filter(None, [window])
+
+        # Ray Data has no source that a driver feeds. Two windows at a time keep the workers busy
+        # and the driver's memory flat.
+        try:
+            for results in ordered_map(run, windows(), jobs=2, ahead=2):
+                yield from results
+        except ray.exceptions.RayError as error:
+            cause = str(error).strip().rpartition("\n")[2]
+            raise InputError(f"a Ray worker failed: {cause}", address) from None
+
+
+def _configure() -> None:
+    from ray.data import DataContext
+
+    context = DataContext.get_current()
+    context.enable_progress_bars = context.print_on_execution_start = False
+    logging.getLogger("ray.data").setLevel(logging.CRITICAL)
+
+
+def _packed(chunk: list[Sentence]) -> str:
+    return json.dumps([(s.text, [(t.text, t.start, t.end) for t in s.tokens]) for s in chunk])
+
+
+def _work(
+    row: dict[str, Any], model: Any, device: str, output_format: str, k_best: int
+) -> dict[str, Any]:
+    chunk = [
+        Sentence(text, [Token(*token) for token in tokens])
+        for text, tokens in json.loads(row["chunk"])
+    ]
+    text, statuses = render(_pipeline(model, device), chunk, output_format, k_best)
+    return {"place": row["place"], "text": text, "statuses": json.dumps(statuses)}
+
+
+def _pipeline(model: Any, device: str) -> Pipeline:
+    import ray
+
+    if model not in _loaded:
+        tune_process(threads=1)
+        with tempfile.TemporaryDirectory() as folder:
+            for name, content in ray.get(model).items():
+                Path(folder, name).parent.mkdir(parents=True, exist_ok=True)
+                Path(folder, name).write_bytes(content)
+            _loaded[model] = Pipeline.load(folder, device=device)
+    return _loaded[model]

@@ -1,0 +1,28 @@
+"""Write report.html from what a run's stages left."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from parser.files import write_text
+from pipeline.records import read_json
+from pipeline.settings import Settings
+from pipeline.stages.evaluate import METRICS, results
+from pipeline.treebank.parameters import read_parameters
+from pipeline.views.report import error_analysis, report_page, summary
+
+REPORT, TIMES = "report.html", "times.json"
+
+
+def write_report(settings: Settings, run: Path) -> None:
+    """The report has times in it, so it is no stage's result."""
+    history, times = run / "model" / "history.json", run / TIMES
+    records = summary(
+        read_json(run / METRICS),
+        read_json(run / "extract" / "report.json"),
+        read_json(history) if history.exists() else [],
+        read_json(times) if times.exists() else {},
+    )
+    errors = error_analysis(results(run, "dev"), read_parameters(settings.evaluate.params))
+    with write_text(run / REPORT) as out:
+        out.write(report_page(run.resolve().name, records, errors))
