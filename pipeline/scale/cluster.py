@@ -43,7 +43,7 @@ def connected(address: str) -> Iterator[Any]:
                         )
                 else:
                     ray.init(address, **quiet)
-        except (ConnectionError, RuntimeError, ValueError) as error:
+        except (ConnectionError, RuntimeError, ValueError, ray.exceptions.RayError) as error:
             cause = str(error).strip().partition("\n")[0]
             raise InputError(f"cannot use Ray: {cause}", address) from None
         try:

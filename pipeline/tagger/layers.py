@@ -5,8 +5,12 @@ Shapes in this package: B sentences, T positions, D features.
 
 from __future__ import annotations
 
+from contextlib import nullcontext
+
 import torch
 from torch import Tensor, nn
+
+from pipeline.tagger.machine import has_fast_bf16
 
 
 class Linear(nn.Linear):
@@ -66,7 +70,11 @@ class BiLSTM(nn.Module):
         def mirror(y: Tensor) -> Tensor:
             return y.flatten(0, 1).index_select(0, order).view(count, width, -1)
 
-        return torch.cat([self.rightward(x)[0], mirror(self.leftward(mirror(x))[0])], dim=2)
+        # The CPU's LSTM has no emulation of bfloat16.
+        single = x.is_cpu and torch.is_autocast_enabled("cpu") and not has_fast_bf16(x.device)
+        with torch.autocast("cpu", enabled=False) if single else nullcontext():
+            x = x.float()
+            return torch.cat([self.rightward(x)[0], mirror(self.leftward(mirror(x))[0])], dim=2)
 
 
 def projection(inputs: int, outputs: int, dropout: float) -> nn.Sequential:

@@ -35,15 +35,15 @@ def test_a_sweep_ends_in_a_table_over_seeds(tmp_path):
     ids=["joblib", "submitit", "ray"],
 )
 def test_parallel_jobs_build_a_shared_stage_once(tmp_path, launcher):
-    done = shell("run", "-m", *SMALL, "run_dir=a sweep", "parser.max_tags=1,2,4,8", *launcher, cwd=tmp_path)
-    assert len(done.out.splitlines()) == 5
+    sweep = ["run", "-m", *SMALL, "run_dir=a sweep", "stages=[extract]", *launcher]
+    done = shell(*sweep, "data.heads=english,french", "seed=1,2", cwd=tmp_path)
+    assert len(done.out.splitlines()) == 3
     folder = tmp_path / "a sweep"
     runs = runs_of(folder)
-    assert [(each["error"], each["metrics"]["dev"]["sentences"]) for each in runs] == [(None, 40)] * 4
-    # A second build would have made new files.
-    models = [folder / each["folder"] / "model" / "weights.safetensors" for each in runs]
-    assert len({path.stat().st_ino for path in models}) == 1
-    assert len(list(folder.glob("stages/parse-*"))) == 4
+    assert [each["error"] for each in runs] == [None] * 4
+    # A second build would have made a new file.
+    files = [(folder / each["folder"] / "extract/stage.json").stat().st_ino for each in runs]
+    assert files[0] == files[1] != files[2] == files[3]
 
 
 def test_a_failed_run_leaves_the_others_their_results(tmp_path, write):
