@@ -13,7 +13,7 @@ def test_the_component_gives_each_sentence_its_tree_and_constituents():
         assert first._.tree.leaves() == ["The", "cat", "sleeps", "."]
         phrases = [node for node in second._.tree.subtrees()[1:] if not node.is_preterminal]
         assert phrases
-        assert [(span.label_, [token.text for token in span]) for span in second._.constituents] == [
-            (node.label, node.leaves()) for node in phrases
-        ]
+        assert [
+            (span.label_, [token.text for token in span]) for span in second._.constituents
+        ] == [(node.label, node.leaves()) for node in phrases]
     assert len(nlp("")) == 0

@@ -41,7 +41,9 @@ def test_svg_holds_any_text_as_text(tree):
 @given(st.lists(st.integers(0, 7), min_size=7, max_size=7))
 def test_arcs_that_share_a_gap_have_different_heights(heads):
     heights = arc_heights(heads)
-    gaps = [set(range(*sorted((word, head - 1)))) if head else set() for word, head in enumerate(heads)]
+    gaps = [
+        set(range(*sorted((word, head - 1)))) if head else set() for word, head in enumerate(heads)
+    ]
     assert all(heights[a] != heights[b] for a, b in combinations(range(7), 2) if gaps[a] & gaps[b])
 
 
@@ -55,7 +57,10 @@ def test_terminal_text():
 def test_latex_specials_stay_text():
     word = r"\input{x}$&#^_%~]"
     for drawn in (Tree(word, [word]).draw("latex"), draw_arcs([word], [0], "latex")):
-        assert r"\textbackslash{}input\{x\}\$\symbol{38}\#\textasciicircum{}\_\%\textasciitilde{}{]}" in drawn
+        assert (
+            r"\textbackslash{}input\{x\}\$\symbol{38}\#\textasciicircum{}\_\%\textasciitilde{}{]}"
+            in drawn
+        )
         assert r"\input" not in drawn
 
 

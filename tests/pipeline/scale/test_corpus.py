@@ -74,7 +74,9 @@ def test_a_job_redoes_only_the_missing_shards(corpus, tmp_path):
 def test_other_results_are_never_mixed_in_or_overwritten(corpus, tmp_path, write):
     run(*PARSE, corpus / "*.txt", "-o", tmp_path / "out")
     before = shards(tmp_path / "out")
-    assert "different settings" in refusal(*PARSE, corpus / "*.txt", "-o", tmp_path / "out", "-k", 2)
+    assert "different settings" in refusal(
+        *PARSE, corpus / "*.txt", "-o", tmp_path / "out", "-k", 2
+    )
     write("Other words.", "in/a.txt")
     assert "different input" in refusal(*PARSE, corpus / "*.txt", "-o", tmp_path / "out")
     assert shards(tmp_path / "out") == before

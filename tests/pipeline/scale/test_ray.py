@@ -38,7 +38,9 @@ def test_a_cluster_loses_nothing_when_a_worker_and_then_the_driver_are_killed(se
             wait_for(lambda: busy_workers(nodes[1]), driver)[0].kill()
             wait_for(lambda: list(tmp_path.glob("ray/*.parquet")), driver)
             driver.kill()
-        assert len(list(tmp_path.glob("ray/*.parquet"))) < len(list(tmp_path.glob("local/*.parquet")))
+        assert len(list(tmp_path.glob("ray/*.parquet"))) < len(
+            list(tmp_path.glob("local/*.parquet"))
+        )
         again = subprocess.run(command, **options)
     assert again.returncode == 0 and b"from an earlier run" in again.stderr, again.stderr
     local, remote = (

@@ -55,7 +55,15 @@ def test_a_launcher_can_start_the_processes(alone, tmp_path, monkeypatch):
     monkeypatch.setenv("GLOO_SOCKET_IFNAME", "lo" if sys.platform == "linux" else "lo0")
     launch = ["-m", "torch.distributed.run", "--nproc-per-node=2", "--local-addr=127.0.0.1"]
     launch += ["--rdzv-backend=c10d", "--rdzv-endpoint=127.0.0.1:0"]
-    command = [*launch, "-m", "pipeline", "run", *STILL, f"run_dir={tmp_path}", "train.accumulation=2"]
+    command = [
+        *launch,
+        "-m",
+        "pipeline",
+        "run",
+        *STILL,
+        f"run_dir={tmp_path}",
+        "train.accumulation=2",
+    ]
     done = subprocess.run([sys.executable, *command], capture_output=True, text=True, timeout=200)
     assert done.returncode == 0, done.stderr
     assert done.stderr.count("train: epoch 1 of 1") == 1

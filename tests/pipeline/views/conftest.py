@@ -16,7 +16,9 @@ def start_server():
 
         def start(*arguments):
             command = [*TREEGRAFT, *map(str, arguments), "--port", "0"]
-            process = stack.enter_context(subprocess.Popen(command, stderr=subprocess.PIPE, text=True))
+            process = stack.enter_context(
+                subprocess.Popen(command, stderr=subprocess.PIPE, text=True)
+            )
             stack.callback(process.kill)
             said = process.stderr.readline()
             assert (found := re.search(r"http://127\.0\.0\.1:\d+/", said)), said

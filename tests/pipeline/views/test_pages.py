@@ -45,7 +45,9 @@ def assert_inert(browser):
 
 def test_the_page_parses_explains_steps_and_copies(browser, server):
     sentence = "The man saw the dog with a hat."
-    expected = json.loads(run("parse", "--model", TINY_MODEL, "--format", "jsonl", "-k", 5, stdin=sentence).out)
+    expected = json.loads(
+        run("parse", "--model", TINY_MODEL, "--format", "jsonl", "-k", 5, stdin=sentence).out
+    )
     browser.get(server)
     type_into(browser, "#text", sentence)
     press(browser, "Parse")
@@ -55,7 +57,9 @@ def test_the_page_parses_explains_steps_and_copies(browser, server):
     assert (supertag, int(head.split()[0])) == (expected["supertags"][2], expected["heads"][2])
     press(browser, "Next")
     assert find(browser, ".rank").text.startswith("2 of")
-    browser.execute_script("navigator.clipboard.writeText = async (text) => { window.copied = text }")
+    browser.execute_script(
+        "navigator.clipboard.writeText = async (text) => { window.copied = text }"
+    )
     copied = {}
     for what in ("brackets", "TSV", "SVG"):
         press(browser, f"Copy {what}")
@@ -82,7 +86,9 @@ def test_the_page_keeps_text_as_text_and_shows_refusals(browser, server):
 def test_a_long_tree_is_legible(browser, write, width, scheme):
     name = "<img src=x onerror=window.hacked=1>.txt"
     source = write(f"{LONG}\n{SCRIPT}\n", name)
-    page = run("parse", "--model", TINY_MODEL, "--input-format", "tokens", "--format", "html", source)
+    page = run(
+        "parse", "--model", TINY_MODEL, "--input-format", "tokens", "--format", "html", source
+    )
     screen = {"width": width, "height": 800, "deviceScaleFactor": 1, "mobile": False}
     browser.execute_cdp_cmd("Emulation.setDeviceMetricsOverride", screen)
     media = [{"name": "prefers-color-scheme", "value": scheme}]
@@ -123,7 +129,9 @@ def test_the_grammar_browser_searches_parses_and_jumps(browser, start_server):
     link.click()
     assert find(browser, "#search").get_property("value") == link.text
     assert 0 < len(texts(browser, shown)) < everything
-    type_into(browser, "#sentence", (GRAMMARS / "english.grammatical.txt").read_text().splitlines()[0])
+    type_into(
+        browser, "#sentence", (GRAMMARS / "english.grammatical.txt").read_text().splitlines()[0]
+    )
     press(browser, "Parse")
     used = find(browser, ".parse a")
     used.click()
