@@ -3,12 +3,16 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 KERNEL := CMakeLists.txt $(wildcard parser/astar/kernel/*)
+# The dev group and every extra.
+LIST_DEVELOPMENT := import tomllib; \
+	project = tomllib.load(open("pyproject.toml", "rb")); \
+	extras = project["project"]["optional-dependencies"]; del extras["all"]; \
+	print(*sum(extras.values(), project["dependency-groups"]["dev"]), sep="\n")
 
-.PHONY: demo test lint sanitize compiler
+.PHONY: demo test lint sanitize package compiler
 
 demo: $(VENV)/.installed
-	$(BIN)/treegraft run experiment=sample run_dir=runs/sample >/dev/null
-	$(BIN)/treegraft parse --model runs/sample/model data/demo.txt
+	$(BIN)/treegraft parse --format ascii data/demo.txt
 
 test: lint
 	$(BIN)/pytest -q -n 2
@@ -29,6 +33,9 @@ sanitize: $(VENV)/.development
 	PYTHONPATH="build/sanitize/site:$$($(BIN)/python -c 'import site; print(site.getsitepackages()[0])')" \
 		$(BIN)/python -S -P -m pytest -q --capture=sys build/sanitize/site/tests/parser/astar
 
+package: $(VENV)/.development
+	bash tests/package.sh $(abspath $(BIN))/python
+
 compiler:
 	@command -v $(firstword $(CXX)) >/dev/null || { \
 		echo "Treegraft needs a C++17 compiler, and '$(CXX)' was not found. Install one:" >&2; \
@@ -42,5 +49,6 @@ $(VENV)/.installed: pyproject.toml constraints.txt $(KERNEL) | compiler
 	touch $@
 
 $(VENV)/.development: $(VENV)/.installed
-	$(PIP) $$($(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb"))["dependency-groups"]["dev"])')
+	$(BIN)/python -c '$(LIST_DEVELOPMENT)' > $(VENV)/development.txt
+	$(PIP) --requirement $(VENV)/development.txt
 	touch $@

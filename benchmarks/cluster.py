@@ -9,9 +9,10 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import TypeVar
 
 import psutil
 
@@ -23,6 +24,7 @@ LOOPBACK = {
     "RAY_AUTH_MODE": "token",
     "RAY_AUTH_TOKEN": secrets.token_hex(32),
 }
+_Found = TypeVar("_Found")
 _RAY = str(Path(sys.executable).with_name("ray"))
 
 
@@ -61,6 +63,15 @@ def busy_workers(node: psutil.Process) -> list[psutil.Process]:
     for process in node.children(recursive=True):
         with suppress(psutil.Error):
             found += [process] if "Map(_work)" in " ".join(process.cmdline()) else []
+    return found
+
+
+def wait_for(look: Callable[[], _Found], driver: subprocess.Popen[bytes]) -> _Found:
+    """What ``look`` finds, as soon as it finds anything while the driver runs."""
+    while not (found := look()):
+        if driver.poll() is not None:
+            raise RuntimeError(f"the driver ended first, with status {driver.returncode}")
+        time.sleep(0.02)
     return found
 
 

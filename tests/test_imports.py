@@ -35,7 +35,8 @@ def imports(folder):
         ),
         ("pipeline/tagger", ("pipeline.cli", "pipeline.stages", "pipeline.views")),
         ("pipeline/views", ("pipeline.cli", "pipeline.stages")),
-        ("pipeline/stages", ("pipeline.cli",)),
+        ("pipeline/stages", ("pipeline.cli", "pipeline.scale")),
+        ("pipeline/scale", ("pipeline.cli",)),
     ],
 )
 def test_imports_point_one_way(folder, forbidden):

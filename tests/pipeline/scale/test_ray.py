@@ -4,11 +4,10 @@ import os
 import socket
 import subprocess
 import sys
-import time
 
 import pytest
 
-from benchmarks.cluster import LOOPBACK, busy_workers, loopback_cluster
+from benchmarks.cluster import LOOPBACK, busy_workers, loopback_cluster, wait_for
 from parser import parse_tree
 from tests.support import ROOT, TINY_MODEL, TREEGRAFT, refusal, run, shell
 
@@ -19,13 +18,6 @@ PARSE = ["parse", "--model", TINY_MODEL, "--input-format", "tokens"]
 def sentences(write):
     trees = (ROOT / "data/sample/train.mrg").read_text().splitlines()
     return write("".join(" ".join(parse_tree(tree).leaves()) + "\n" for tree in trees))
-
-
-def wait_for(condition, process):
-    while not (found := condition()):
-        assert process.poll() is None, process.stderr.read()
-        time.sleep(0.005)
-    return found
 
 
 def test_a_cluster_loses_nothing_when_a_worker_and_then_the_driver_are_killed(sentences, tmp_path):

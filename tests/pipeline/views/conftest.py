@@ -21,7 +21,8 @@ def start_server():
             )
             stack.callback(process.kill)
             said = process.stderr.readline()
-            assert (found := re.search(r"http://127\.0\.0\.1:\d+/", said)), said
+            found = re.search(r"http://127\.0\.0\.1:\d+/", said)
+            assert found, said
             return found[0]
 
         yield start

@@ -1,0 +1,23 @@
+#!/usr/bin/env bash
+# Install the last commit as users would, in fresh environments outside the checkout, and run it.
+set -euo pipefail
+python=$1
+checkout=$(cd "$(dirname "$0")/.." && pwd)
+work=$(mktemp -d)
+trap 'rm -rf "$work"' EXIT
+cd "$work"
+
+git clone --quiet "$checkout" source
+# By default, `build` makes the sdist and then the wheel from it.
+"$python" -m build --outdir dist source >build.log 2>&1 || { cat build.log; exit 1; }
+rm -rf source
+
+for package in dist/*.whl "git+file://$checkout"; do
+    "$python" -m venv --clear venv
+    venv/bin/pip install --quiet --disable-pip-version-check --no-compile \
+        --constraint "$checkout/constraints.txt" "$package"
+    echo "The river will recover." | venv/bin/treegraft parse | grep '^(TOP (S '
+    rm -rf run
+    venv/bin/treegraft run experiment=sample run_dir=run | grep '"f1"'
+    echo "$package: ok"
+done
