@@ -2,59 +2,40 @@
 
 from __future__ import annotations
 
+import json
 import os
 import secrets
-import socket
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import contextmanager, redirect_stdout, suppress
 from pathlib import Path
 from typing import TypeVar
 
 import psutil
 
-from pipeline.scale.cluster import private_home
+from pipeline.scale.cluster import PRIVATE, private_home
 
-LOOPBACK = {
-    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",
-    "RAY_USAGE_STATS_ENABLED": "0",
-    "RAY_AUTH_MODE": "token",
-    "RAY_AUTH_TOKEN": secrets.token_hex(32),
-}
+LOOPBACK = PRIVATE | {"RAY_AUTH_MODE": "token", "RAY_AUTH_TOKEN": secrets.token_hex(32)}
 _Found = TypeVar("_Found")
-_RAY = str(Path(sys.executable).with_name("ray"))
 
 
 @contextmanager
 def loopback_cluster(cpus: Sequence[int]) -> Iterator[tuple[str, list[psutil.Process]]]:
     """The address and the nodes, the head first. Clients need ``LOOPBACK`` in their environment."""
-    with socket.create_server(("127.0.0.1", 0)) as free:
-        port = free.getsockname()[1]
-    with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
-        head = ["--head", f"--port={port}", "--include-dashboard=false", f"--temp-dir={folder}"]
-        nodes: list[psutil.Process] = []
-        for count in cpus:
-            role = [f"--address=127.0.0.1:{port}"] if nodes else head
-            size = [f"--num-cpus={count}", "--object-store-memory=200000000"]
-            log = Path(folder, f"node-{len(nodes)}.log")
-            with private_home(Path(folder)), log.open("w") as out:
-                node = psutil.Popen(
-                    [_RAY, "start", "--block", "--node-ip-address=127.0.0.1", *role, *size],
-                    env=os.environ | LOOPBACK | {"PYTHONUNBUFFERED": "1"},
-                    cwd=folder,
-                    stdout=out,
-                    stderr=subprocess.STDOUT,
-                )
-            stack.callback(_kill, node)
-            nodes.append(node)
-            while "Ray runtime started" not in log.read_text():
-                if node.poll() is not None:
-                    raise RuntimeError(log.read_text())
-                time.sleep(0.1)
-        yield f"127.0.0.1:{port}", nodes
+    # Ray reads its environment when it is imported, so the cluster gets a process of its own.
+    with subprocess.Popen(
+        [sys.executable, "-m", __name__, *map(str, cpus)],
+        cwd=Path(__file__).parents[1],
+        env=os.environ | LOOPBACK,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+    ) as keeper:
+        assert keeper.stdout is not None
+        address, raylets = json.loads(keeper.stdout.readline())
+        yield address, [psutil.Process(pid) for pid in raylets]
 
 
 def busy_workers(node: psutil.Process) -> list[psutil.Process]:
@@ -75,9 +56,24 @@ def wait_for(look: Callable[[], _Found], driver: subprocess.Popen[bytes]) -> _Fo
     return found
 
 
-def _kill(node: psutil.Process) -> None:
-    with suppress(psutil.Error):
-        for process in [*node.children(recursive=True), node]:
-            with suppress(psutil.Error):
-                process.kill()
-        node.wait()
+def _keep_cluster(cpus: Sequence[int]) -> None:
+    """Run the nodes until standard input closes. ``ray start`` would not keep to loopback."""
+    from ray.cluster_utils import Cluster
+
+    with tempfile.TemporaryDirectory() as folder, private_home(Path(folder)):
+        cluster = Cluster()
+        try:
+            with redirect_stdout(sys.stderr):
+                nodes = [
+                    cluster.add_node(num_cpus=count, include_dashboard=False, temp_dir=folder)
+                    for count in cpus
+                ]
+            raylets = [node.all_processes["raylet"][0].process.pid for node in nodes]
+            print(json.dumps([cluster.address, raylets]), flush=True)
+            sys.stdin.read()
+        finally:
+            cluster.shutdown()
+
+
+if __name__ == "__main__":
+    _keep_cluster([int(count) for count in sys.argv[1:]])

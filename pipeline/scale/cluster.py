@@ -16,6 +16,11 @@ from typing import Any
 from parser.errors import InputError
 
 LOCAL = "local"
+PRIVATE = {
+    "RAY_USAGE_STATS_ENABLED": "0",
+    "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # loopback only, on any system
+    "RAY_worker_niceness": "0",  # at Ray's default, any busy program starves the workers
+}
 _OBJECT_STORE = 256 << 20
 
 
@@ -24,7 +29,7 @@ def connected(address: str) -> Iterator[Any]:
     """The ``ray`` module, connected to ``HOST:PORT``, ``auto`` or a new ``local`` instance."""
     os.environ["RAY_USAGE_STATS_ENABLED"] = "0"
     if address == LOCAL:
-        os.environ["RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER"] = "0"  # loopback only, on any system
+        os.environ.update(PRIVATE)
     elif address != "auto":
         _check_reachable(address)
     import ray
