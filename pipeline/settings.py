@@ -81,6 +81,7 @@ class NetworkSettings:
     context_size: int = _within(32, 1)
     tag_size: int = _within(112, 1)
     dropout: float = _within(0.2, 0, 0.99)
+    members: int = _within(1, 1, 32)
 
 
 @dataclass

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import torch
 
@@ -24,14 +25,15 @@ def initial_tagger(settings: Settings, sentences: Sequence[Analysis]) -> Tagger:
     counts = Counter(tag for sentence in sentences for tag in sentence.supertags)
     supertags = [tag for tag, _ in counts.most_common()]
     roots = {sentence.supertags[sentence.heads.index(0)] for sentence in sentences}
-    encoder: Encoder
+    new_encoder: Callable[[], Encoder]
     if isinstance(settings.encoder, CompactSettings):
-        encoder = CompactEncoder(settings.encoder, build_vocabulary(words, settings.encoder))
+        vocabulary = build_vocabulary(words, settings.encoder)
+        new_encoder = partial(CompactEncoder, settings.encoder, vocabulary)
     else:
         from pipeline.tagger.transformer import TransformerEncoder  # takes seconds to import
 
-        encoder = TransformerEncoder(settings.encoder)
-    network = Network(encoder, supertags, settings.network)
+        new_encoder = partial(TransformerEncoder, settings.encoder)
+    network = Network(new_encoder, supertags, settings.network)
     if settings.train.init:
         _adopt(network, settings.train.init)
     start = sorted({parse_supertag(tag).label for tag in roots})

@@ -23,16 +23,20 @@ class Loss(nn.Module):
         self._ids = {tag: id for id, tag in enumerate(network.tags.supertags)}
 
     def forward(self, batch: Sequence[Analysis], width: int) -> Tensor:
-        output = self.network([each.words for each in batch], width)
-
         def padded(rows: list[list[int]]) -> Tensor:
             full = [[-1, *row] + [-1] * (width - 1 - len(row)) for row in rows]
-            return torch.tensor(full, device=output.heads.device)
+            return torch.tensor(full, device=self.network.tags.bias.device)
 
         heads = padded([each.heads for each in batch])
         tags = padded([[self._ids[tag] for tag in each.supertags] for each in batch])
-        return (
-            self.network.tags.loss(output.tag_features, tags)
-            + cross_entropy(output.heads, heads)
-            + _FIRST_PASS * cross_entropy(output.first_heads, heads)
-        )
+
+        def loss(member: Network) -> Tensor:
+            output = member([each.words for each in batch], width)
+            return (
+                member.tags.loss(output.tag_features, tags)
+                + cross_entropy(output.heads, heads)
+                + _FIRST_PASS * cross_entropy(output.first_heads, heads)
+            )
+
+        # Members learn apart, so that they make different mistakes.
+        return torch.stack([loss(member) for member in self.network.members()]).mean()

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 import torch
@@ -57,16 +58,19 @@ def distance_classes(count: int, width: int, device: torch.device) -> Tensor:
 
 
 class Network(nn.Module):
-    """Scores supertags and heads over either encoder."""
+    """Scores supertags and heads over either encoder. The first of an ensemble holds the rest."""
 
     def __init__(
-        self, encoder: Encoder, supertags: Sequence[str], settings: NetworkSettings
+        self,
+        new_encoder: Callable[[], Encoder],
+        supertags: Sequence[str],
+        settings: NetworkSettings,
     ) -> None:
         super().__init__()
         self.settings = settings
         self.size = 2 * settings.size
         dropout, context = settings.dropout, 3 * settings.context_size
-        self.encoder = encoder
+        self.encoder = encoder = new_encoder()
         self.resize = (
             nn.Identity() if encoder.size == self.size else Linear(encoder.size, self.size)
         )
@@ -77,11 +81,21 @@ class Network(nn.Module):
         self.heads = Biaffine(self.size, settings.arc_size, dropout)
         self.tag_features = projection(self.size + context, settings.tag_size, dropout / 2)
         self.tags = SupertagOutput(supertags, settings.tag_size)
+        alone = replace(settings, members=1)
+        self.others = nn.ModuleList(
+            Network(new_encoder, supertags, alone) for _ in range(settings.members - 1)
+        )
+
+    def members(self) -> list[Network]:
+        """The networks of the ensemble, this one first."""
+        return [module for module in self.modules() if isinstance(module, Network)]
 
     def row_names(self) -> dict[str, list[str]]:
         """For each table among the weights, what its rows stand for."""
         names = {f"encoder.{table}": rows for table, rows in self.encoder.row_names().items()}
-        return {**names, "tags.vectors": self.tags.parts, "tags.bias": self.tags.supertags}
+        names |= {"tags.vectors": self.tags.parts, "tags.bias": self.tags.supertags}
+        prefixes = ["", *(f"others.{index}." for index in range(len(self.others)))]
+        return {prefix + table: rows for prefix in prefixes for table, rows in names.items()}
 
     def forward(self, sentences: Sequence[Sequence[str]], width: int) -> Output:
         device = self.tags.bias.device

@@ -67,7 +67,7 @@ def load_model(folder: Path, device: torch.device) -> Tagger:
         cause = f"the model is damaged: {WEIGHTS} and {DESCRIPTION} do not match their checksum"
         raise InputError(cause if weights else f"{WEIGHTS} is missing or empty", str(folder))
     network = Network(
-        _encoder(description, folder),
+        lambda: _encoder(description, folder),
         description["supertags"],
         NetworkSettings(**description["network"]),
     )

@@ -54,15 +54,21 @@ class Tagger:
         listed = [list(words) for words in sentences]
         lengths = np.array([len(words) for words in listed], dtype=np.int64)
         starts = np.concatenate([[0], lengths.cumsum()])
-        vectors, bias = self.network.tags.table()
+        members = self.network.members()
+        tables = [member.tags.table() for member in members]
+        # One product gives the mean of the members' scores.
+        vectors = torch.cat([vectors for vectors, _ in tables], dim=1) / len(members)
+        bias = torch.stack([bias for _, bias in tables]).mean(dim=0)
         tags, heads = _Likely(settings.min_probability), _Likely(settings.min_probability)
         for indices, width in batches(lengths.tolist(), _BATCH_TOKENS):
-            output = self.network([listed[index] for index in indices], width)
+            outputs = [member([listed[index] for index in indices], width) for member in members]
             real = np.arange(width - 1) < lengths[indices, None]
             tokens = (starts[indices, None] + np.arange(width - 1))[real]
             mask = torch.from_numpy(real).to(bias.device)
-            tags.add(tokens, linear(output.tag_features[:, 1:][mask], vectors, bias))
-            heads.add(tokens, output.heads[:, 1:][mask] * settings.head_weight)
+            features = torch.cat([each.tag_features[:, 1:][mask] for each in outputs], dim=1)
+            arcs = torch.stack([each.heads[:, 1:][mask] for each in outputs]).mean(dim=0)
+            tags.add(tokens, linear(features, vectors, bias))
+            heads.add(tokens, arcs * settings.head_weight)
         batch = _kernel.Batch(
             starts.astype(np.int32),
             *tags.sparse(settings.max_tags),
