@@ -94,7 +94,7 @@ class CoarseToFineParser(ChartParser):
                 forest = self._parse_level(words, keys, level, stages[level], strategy)
                 keeps = _keeper(forest, _sums(forest) if threshold else None, threshold)
                 work += forest.hyperarcs
-            forest = forest.restricted(lambda item, edge: edge in keeps[item])  # noqa: B023
+            forest = forest.restricted(lambda item, edge: edge in keeps.get(item, ()))  # noqa: B023
             forest.hyperarcs, forest.notes = work, notes
             if forest or not threshold or not coarsest:
                 return forest
@@ -144,15 +144,10 @@ def _sums(forest: Forest) -> Sums | None:
 
 def _keeper(forest: Forest, sums: Sums | None, threshold: float) -> dict[int, list[Edge]]:
     """The hyperarcs of each item that are more probable than the threshold."""
-    least, edges = threshold * _ROUNDING, forest.edges
     if sums is None or not threshold:
-        return {item: edges[item] * (threshold < 1) for each in forest.components for item in each}
-    return {
-        item: [edge for edge, used in zip(edges[item], uses, strict=True) if used > least]
-        if max(uses, default=0) > least
-        else []
-        for item, uses in sums.uses.items()
-    }
+        items = (item for each in forest.components for item in each)
+        return {item: forest.edges[item] for item in items} if threshold < 1 else {}
+    return sums.above(threshold * _ROUNDING)
 
 
 class _Refinement(Strategy):

@@ -4,10 +4,18 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+from numpy.typing import NDArray
+
+from parser.chart.engine import Edge
 from parser.chart.forest import Forest
+from parser.chart.schedule import Schedule, Step
 
 _TOLERANCE = 1e-13
 _MOST_ROUNDS = 200
+_LOWEST = -1e300  # in place of minus infinity, which cannot be subtracted
+
+Floats = NDArray[np.float64]
 
 
 class DivergenceError(ArithmeticError):
@@ -15,114 +23,109 @@ class DivergenceError(ArithmeticError):
 
 
 class Sums:
-    """For each item under the root, ``inside`` is the logarithm of its summed probability.
+    """For each item, ``inside`` is the logarithm of its summed probability.
 
-    ``uses`` has for each hyperarc outside x inside x its own probability, over that of all trees.
+    A hyperarc's use is outside x inside x its own probability, over that of all trees.
     """
 
     def __init__(self, forest: Forest) -> None:
-        self._forest = forest
-        self.inside = [-math.inf] * len(forest.edges) + [0.0]  # the last is NO_ITEM's
-        self.uses: dict[int, list[float]] = {}
-        self._visits = [0.0] * len(self.inside)
-        cyclic = [forest.is_cyclic(component) for component in forest.components]
-        for component, is_cyclic in zip(forest.components, cyclic, strict=True):
-            if is_cyclic:
-                self._solve_inside(component)
-            for item in component:
-                self._sum(item)
+        self._root, self._plan = forest.root, Schedule(forest)
+        self.inside = np.append(np.full(forest.root + 1, -math.inf), 0.0)
+        self._visits = np.zeros_like(self.inside)
+        self._uses = np.zeros_like(self._plan.weights)
+        self._places = np.full(len(self.inside), -1)
+        with np.errstate(divide="ignore"):
+            for step in self._plan.steps:
+                (self._solve_inside if step.block else self._sum)(step)
         self._visits[forest.root] = 1.0
-        for component, is_cyclic in zip(forest.components[::-1], cyclic[::-1], strict=True):
-            self._pass_down(component, is_cyclic)
+        for step in reversed(self._plan.steps):
+            self._pass_down(step)
 
     def outside(self, item: int) -> float:
         """The logarithm of the summed probability of all that can surround an item."""
         visits = math.log(self._visits[item]) if self._visits[item] > 0 else -math.inf
-        return visits + self.inside[self._forest.root] - self.inside[item]
+        return float(visits + self.inside[self._root] - self.inside[item])
 
-    def _sum(self, item: int) -> None:
-        """Set an item's inside weight, and for now each hyperarc's share of it."""
-        inside = self.inside
-        scores = [
-            inside[a] + inside[b] - applied.weight for applied, a, b in self._forest.edges[item]
-        ]
-        if len(scores) == 1:
-            inside[item], self.uses[item] = scores[0], [1.0]
-        elif (highest := max(scores, default=-math.inf)) > -math.inf:
-            scaled = [math.exp(score - highest) for score in scores]
-            total = sum(scaled)
-            inside[item] = highest + math.log(total)
-            self.uses[item] = [each / total for each in scaled]
-        else:
-            self.uses[item] = [0.0] * len(scores)
+    def uses(self, item: int) -> list[float]:
+        """The use of each of an item's hyperarcs."""
+        return [float(use) for use in self._uses[self._plan.heads == item]]
 
-    def _solve_inside(self, component: list[int]) -> None:
+    def above(self, least: float) -> dict[int, list[Edge]]:
+        """By item, the hyperarcs whose use is more than ``least``."""
+        plan, chosen = self._plan, self._uses > least
+        kept: dict[int, list[Edge]] = {}
+        for item, at in zip(
+            plan.heads[chosen].tolist(), plan.origins[chosen].tolist(), strict=True
+        ):
+            kept.setdefault(item, []).append(plan.edges[at])
+        return kept
+
+    def _scores(self, step: Step) -> Floats:
+        first, second = self.inside[self._plan.tails[:, step.edges]]
+        scores: Floats = first + second - self._plan.weights[step.edges]
+        return scores
+
+    def _sum(self, step: Step) -> None:
+        scores = self._scores(step)
+        highest = np.maximum(np.maximum.reduceat(scores, step.starts), _LOWEST)
+        totals = np.add.reduceat(np.exp(scores - highest[step.owners]), step.starts)
+        self.inside[step.items] = highest + np.log(totals)
+
+    def _shares(self, step: Step) -> Floats:
+        """Each hyperarc's part of its item's inside weight."""
+        whole = np.maximum(self.inside[step.items], _LOWEST)[step.owners]
+        shares: Floats = np.exp(np.minimum(self._scores(step) - whole, 700))
+        return shares
+
+    def _system(self, step: Step, shares: Floats) -> tuple[Floats, bool]:
+        """I - A for each block, where A has the shares that pass through each other item.
+
+        And whether it is linear: whether no hyperarc has both its tails in the block.
+        """
+        self._places[step.items] = np.arange(len(step.items)) % step.block
+        columns = self._places[self._plan.tails[:, step.edges]]
+        self._places[step.items] = -1
+        side, edge = np.nonzero(columns >= 0)
+        cells = step.owners[edge] * step.block + columns[side, edge]
+        summed = np.bincount(cells, shares[edge], len(step.items) * step.block)
+        matrices = np.eye(step.block) - summed.reshape(-1, step.block, step.block)
+        return matrices, columns.min(axis=0).max() < 0
+
+    def _solve_inside(self, step: Step) -> None:
         """Newton's method, which takes one step where only unary rules make the cycle."""
-        edges, inside = self._forest.edges, self.inside
-        places = {item: place for place, item in enumerate(component)}
-        # A lower bound for each item serves as its scale, so that nothing underflows.
-        for _ in component:
-            if all(inside[item] > -math.inf for item in component):
+        # A close lower bound for each item serves as its scale, so that nothing underflows.
+        for _ in range(step.block + 1):
+            before = self.inside[step.items]
+            self._sum(step)
+            if (self.inside[step.items] <= before + 1).all():
                 break
-            for item in component:
-                self._sum(item)
-        linear = not any(
-            a in places and b in places for item in component for _, a, b in edges[item]
-        )
         for _ in range(_MOST_ROUNDS):
-            matrix = _identity(len(component))
-            gaps = [-1.0] * len(component)
-            for place, item in enumerate(component):
-                for applied, a, b in edges[item]:
-                    share = math.exp(
-                        min(inside[a] + inside[b] - applied.weight - inside[item], 700)
-                    )
-                    gaps[place] += share
-                    for tail in (a, b):
-                        if tail in places:
-                            matrix[place][places[tail]] -= share
-            steps = _solve(matrix, gaps)
-            for item, step in zip(component, steps, strict=True):
-                inside[item] += math.log1p(max(step, 0.0))
-            if linear or max(steps) < _TOLERANCE:
+            shares = self._shares(step)
+            matrices, linear = self._system(step, shares)
+            growth = _solve(matrices, np.add.reduceat(shares, step.starts) - 1)
+            self.inside[step.items] += np.log1p(np.maximum(growth, 0))
+            if linear or growth.max() < _TOLERANCE:
                 return
         raise DivergenceError
 
-    def _pass_down(self, component: list[int], is_cyclic: bool) -> None:
-        edges, visits = self._forest.edges, self._visits
-        own = [visits[item] for item in component]
-        if is_cyclic:
-            places = {item: place for place, item in enumerate(component)}
-            matrix = _identity(len(component))
-            for place, item in enumerate(component):
-                for (_, a, b), share in zip(edges[item], self.uses[item], strict=True):
-                    for tail in (a, b):
-                        if tail in places:
-                            matrix[places[tail]][place] -= share
-            own = _solve(matrix, own)
-        for item, count in zip(component, own, strict=True):
-            uses = self.uses[item] = [count * share for share in self.uses[item]]
-            for (_, a, b), used in zip(edges[item], uses, strict=True):
-                visits[a] += used
-                visits[b] += used
-        for item, count in zip(component, own, strict=True):
-            visits[item] = count
+    def _pass_down(self, step: Step) -> None:
+        shares, own = self._shares(step), self._visits[step.items]
+        if step.block:
+            own = _solve(self._system(step, shares)[0].swapaxes(1, 2), own)
+        uses = self._uses[step.edges] = own[step.owners] * shares
+        for tails in self._plan.tails[:, step.edges]:
+            np.add.at(self._visits, tails, uses)
+        self._visits[step.items] = own
 
 
-def _identity(size: int) -> list[list[float]]:
-    return [[float(row == column) for column in range(size)] for row in range(size)]
-
-
-def _solve(matrix: list[list[float]], values: list[float]) -> list[float]:
-    """Solve (I - A) x = b, for A >= 0. The pivots are positive just if A's powers sum."""
-    for place, pivot_row in enumerate(matrix):
-        if pivot_row[place] <= _TOLERANCE:
-            raise DivergenceError
-        for other, row in enumerate(matrix):
-            if other != place and row[place]:
-                factor = row[place] / pivot_row[place]
-                row[:] = [
-                    entry - factor * pivot for entry, pivot in zip(row, pivot_row, strict=True)
-                ]
-                values[other] -= factor * values[place]
-    return [value / matrix[place][place] for place, value in enumerate(values)]
+def _solve(matrices: Floats, values: Floats) -> Floats:
+    """Solve (I - A) x = b, for A >= 0. With b = 1, x is positive just if A's powers sum."""
+    sides = np.ones((*matrices.shape[:2], 2))
+    sides[:, :, 0] = values.reshape(matrices.shape[:2])
+    try:
+        solved: Floats = np.linalg.solve(matrices, sides).reshape(-1, 2).astype(np.float64)
+    except np.linalg.LinAlgError:
+        raise DivergenceError from None
+    if not 0 < solved[:, 1].min() <= solved[:, 1].max() < 1 / _TOLERANCE:
+        raise DivergenceError
+    return solved[:, 0]

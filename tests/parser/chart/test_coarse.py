@@ -59,7 +59,8 @@ def test_inside_and_outside_equal_brute_force_sums(seed):
         forest = parser.parse(sentence)
         sums, whole = Sums(forest), listed(forest, forest.root)
         assert sums.inside[forest.root] == pytest.approx(generation.total(derivations))
-        for item, uses in sums.uses.items():
+        for item in (item for component in forest.components for item in component):
+            uses = sums.uses(item)
             through = [
                 sum(p * used.count((item, index)) for p, used in whole)
                 for index in range(len(uses))
@@ -103,6 +104,25 @@ def test_threshold_0_drops_nothing_and_1_drops_everything(seed, levels):
 def test_cycles_are_summed(rules, sentence, total):
     forest = ChartParser(read_cfg(rules, "g")).parse(sentence)
     assert math.exp(Sums(forest).inside[forest.root]) == pytest.approx(total)
+
+
+@settings(max_examples=30)
+@given(st.randoms(use_true_random=False))
+def test_random_cycles_equal_the_limit_of_repeated_sums(generator):
+    bodies = ["S", "A", "B", "S A", "B B", "A a", ""]
+    rules = [
+        f"{head} -> {body} [0.15]" for head in "SAB" for body in ["a", *generator.sample(bodies, 3)]
+    ]
+    forest = ChartParser(read_cfg("\n".join(rules), "g")).parse("a a")
+    inside = [0.0] * len(forest.edges) + [1.0]
+    for _ in range(150):
+        for item, edges in enumerate(forest.edges):
+            inside[item] = sum(math.exp(-x.weight) * inside[a] * inside[b] for x, a, b in edges)
+    sums = Sums(forest)
+    assert list(map(math.exp, sums.inside)) == pytest.approx(inside, rel=1e-9)
+    # Every tree has each word once.
+    words = [n for n, (thing, *_) in enumerate(forest.items) if getattr(thing, "label", "") == "a"]
+    assert [sum(sums.uses(word)) for word in words] == pytest.approx([float(bool(forest))] * 2)
 
 
 def test_the_outside_weight_counts_each_turn_of_a_cycle():
