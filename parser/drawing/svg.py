@@ -56,6 +56,6 @@ def _svg(width: float, height: int, path: str, texts: list[str], description: st
         f'aria-label="{escape(visible(description))}" '
         f'font-family="DejaVu Sans Mono, Menlo, Consolas, monospace" font-size="{_FONT}" '
         f'text-anchor="middle" fill="currentColor">'
-        f'<path d="{path}" fill="none" stroke="currentColor" stroke-opacity=".55"/>'
+        f'<path d="{path}" fill="none" stroke="currentColor" opacity=".55"/>'
         f"{''.join(texts)}</svg>"
     )

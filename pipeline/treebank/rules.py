@@ -76,6 +76,8 @@ def read_rules(path: FilePath) -> Rules:
                 _add(rules, *line.split())
             except InputError as error:
                 raise error.at(display_name(path), number) from None
+    if rules == Rules():
+        raise InputError("the head table has no rules", display_name(path))
     return rules
 
 
