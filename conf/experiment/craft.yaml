@@ -1,9 +1,8 @@
 # @package _global_
-# Biomedical English, with the compact encoder.
+# Biomedical English, with an ensemble of compact networks.
 defaults:
   - override /data: craft
 
 run_dir: runs/craft
-encoder: {dropout: 0.25}
-network: {dropout: 0.25}
-train: {epochs: 40, patience: 15, graft: 0.4}
+network: {members: 3}
+train: {epochs: 20}
