@@ -4,5 +4,5 @@ defaults:
   - override /data: craft
 
 run_dir: runs/craft
-network: {members: 3}
-train: {epochs: 20}
+network: {members: 4}
+train: {epochs: 14}
