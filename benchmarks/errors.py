@@ -56,7 +56,7 @@ def main() -> None:
     listed, usual = _told_if(lambda row, gold: gold in dict(row)), ParserSettings()
     conditions: dict[str, tuple[_Change, _Change, ParserSettings]] = {
         "as predicted": (_same, _same, usual),
-        "no pruning before the search": (_same, _same, ParserSettings(10_000, 1000)),
+        "no pruning before the search": (_same, _same, ParserSettings(10_000, 1000, 0)),
         "gold heads": (_told, _same, usual),
         "gold supertags": (_same, _told, usual),
         "gold, where the TSV lists it": (listed, listed, usual),

@@ -60,6 +60,7 @@ def _break_down(sentences: list[list[str]], model: Path | None) -> None:
         tagger.start,
         max_tags=settings.max_tags,
         max_heads=settings.max_heads,
+        beta=settings.beta,
         max_steps=settings.max_steps,
     )
     spent: Counter[str] = Counter()

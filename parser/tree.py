@@ -57,18 +57,20 @@ class Tree:
         self, replace: Callable[[Tree, list[Tree | str]], Iterable[Tree | str]]
     ) -> list[Tree | str]:
         """Bottom-up, put ``replace(node, its rebuilt children)`` in each node's place."""
-        nodes: list[Tree] = []
-        rebuilt: list[list[Tree | str]] = [[]]
-        for item in self.walk():
-            if item is None:
-                children = rebuilt.pop()
-                rebuilt[-1] += replace(nodes.pop(), children)
-            elif isinstance(item, str):
-                rebuilt[-1].append(item)
+        top: list[Tree | str] = []
+        stack: list[tuple[Tree, Iterator[Tree | str], list[Tree | str]]]
+        stack = [(self, iter(self.children), [])]
+        while stack:
+            node, rest, rebuilt = stack[-1]
+            for child in rest:
+                if isinstance(child, Tree):
+                    stack.append((child, iter(child.children), []))
+                    break
+                rebuilt.append(child)
             else:
-                nodes.append(item)
-                rebuilt.append([])
-        return rebuilt[0]
+                stack.pop()
+                (stack[-1][2] if stack else top).extend(replace(node, rebuilt))
+        return top
 
     def draw(self, format: str = "text") -> str:
         """A drawing, as ``text``, ``svg`` or ``latex`` (the forest package)."""

@@ -119,7 +119,7 @@ class ParserSettings:
 
     max_tags: int = _within(12, 1)
     max_heads: int = _within(8, 1)
-    beta: float = _within(0.0, 0, 1)
+    beta: float = _within(1e-5, 0, 1)
     max_steps: int = _within(3_000_000, 1)
     max_memory: int = _within(256, 1)
 

@@ -21,7 +21,9 @@ def tree_svg(tree: Tree, wrong: Collection[int] = ()) -> str:
     lines, texts = [], []
     for place, label in enumerate(labels):
         x, y = label.x * _CELL, label.row * _ROW + 18
-        lines += [f"M{x:.1f} {y + 5}v9H{child.x * _CELL:.1f}v10" for child in label.children]
+        if below := [child.x * _CELL for child in label.children]:
+            lines.append(f"M{x:.1f} {y + 5}v9M{min(x, *below):.1f} {y + 14}H{max(x, *below):.1f}")
+            lines += [f"M{each:.1f} {y + 14}v10" for each in below]
         texts.append(_text(label.text, x, y, label.position, place in wrong))
     height = max(label.row for label in labels) * _ROW + 26
     return _svg(labels[0].width * _CELL, height, "".join(lines), texts, " ".join(tree.leaves()))
@@ -56,6 +58,6 @@ def _svg(width: float, height: int, path: str, texts: list[str], description: st
         f'aria-label="{escape(visible(description))}" '
         f'font-family="DejaVu Sans Mono, Menlo, Consolas, monospace" font-size="{_FONT}" '
         f'text-anchor="middle" fill="currentColor">'
-        f'<path d="{path}" fill="none" stroke="currentColor" opacity=".55"/>'
+        f'<path d="{path}" fill="none" stroke="currentColor" stroke-opacity=".55"/>'
         f"{''.join(texts)}</svg>"
     )

@@ -140,7 +140,10 @@ class CompactEncoder(nn.Module):
             .flatten(1)
             .unfold(1, self.filters.in_features, _LETTER_FEATURES)
         )
-        spelled = self.mix(self.filters(windows).max(dim=1).values.relu()).float()
+        found = self.filters(windows)
+        # `max` is the faster to differentiate, and `amax` to compute.
+        strongest = found.max(dim=1).values if self.training else found.amax(dim=1)
+        spelled = self.mix(strongest.relu()).float()
         summed = nn.functional.embedding_bag(affixes, self.affixes, mode="sum")
         return torch.cat(
             [embed(word_ids, self.words) + embed(index, summed), embed(index, spelled)], dim=2

@@ -14,7 +14,7 @@ from pipeline.tagger.machine import has_fast_bf16
 
 
 class Linear(nn.Linear):
-    """``nn.Linear``, but predicting through oneDNN: MKL is three times slower on AMD CPUs."""
+    """``nn.Linear``, but predicting through oneDNN: MKL is slower on some AMD CPUs."""
 
     def forward(self, input: Tensor) -> Tensor:
         return linear(input, self.weight, self.bias)
@@ -24,10 +24,7 @@ def linear(x: Tensor, weight: Tensor, bias: Tensor | None) -> Tensor:
     """The function behind ``Linear``."""
     if torch.is_grad_enabled() or not x.is_cpu or not torch.backends.mkldnn.is_available():
         return nn.functional.linear(x, weight, bias)
-    # A 1x1 convolution over a channels-last image is the public way to that kernel.
-    image = x.reshape(1, -1, 1, x.shape[-1]).permute(0, 3, 1, 2)
-    y = nn.functional.conv2d(image, weight[:, :, None, None], bias)
-    return y.permute(0, 2, 3, 1).reshape(*x.shape[:-1], -1)
+    return nn.functional.linear(x.contiguous().to_mkldnn(), weight, bias).to_dense()
 
 
 class SharedDropout(nn.Module):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import gc
 import os
 import sys
 
@@ -43,6 +44,7 @@ def tune_process(threads: int | None) -> None:
         torch.set_num_threads(threads)
     os.environ.setdefault("ONEDNN_PRIMITIVE_CACHE_CAPACITY", "4096")
     torch.set_flush_denormal(True)
+    gc.set_threshold(200_000)  # trees have no cycles, and looking for some took a tenth of the time
     os.environ.setdefault("CUBLAS_WORKSPACE_CONFIG", ":4096:8")  # for repeatable results
     if sys.platform == "linux" and (mallopt := getattr(ctypes.CDLL(None), "mallopt", None)):
         # Otherwise each large tensor is mapped afresh, and its pages are faulted in.

@@ -46,7 +46,7 @@ function wordPanel(sentence, analysis, word) {
 function sentenceCard(sentence) {
   const analyses = [sentence, ...(sentence.alternatives ?? [])];
   const card = element("section", { className: "card" });
-  const panel = element("div", {});
+  const panel = element("div", { className: "details" });
   let rank = 0;
   let selected = null;
 
@@ -56,7 +56,7 @@ function sentenceCard(sentence) {
       each.setAttribute("aria-pressed", Number(each.dataset.word) === word);
     }
     panel.replaceChildren(word === null
-      ? element("p", { className: "note" }, "Click a word to see its supertags and heads.")
+      ? element("p", { className: "note" }, "Click a word to show or hide its supertags and heads.")
       : wordPanel(sentence, analyses[rank], word));
   }
 
@@ -72,7 +72,7 @@ function sentenceCard(sentence) {
     for (const word of frame.querySelectorAll(".word")) {
       word.setAttribute("role", "button");
       word.setAttribute("tabindex", 0);
-      word.onclick = () => select(Number(word.dataset.word));
+      word.onclick = () => select(Number(word.dataset.word) === selected ? null : Number(word.dataset.word));
       word.onkeydown = (event) => event.key === "Enter" && word.onclick();
     }
     const place = `${rank + 1} of ${analyses.length}: weight ${analysis.weight.toFixed(2)}, ${analysis.status}`;
