@@ -8,7 +8,7 @@ from typing import NamedTuple
 from parser.errors import InputError, nearest
 from parser.grammar.features import Term
 
-PARENT, ANCESTOR, PRECEDES, SAME = RELATIONS = ">>", ">>+", "<", "="
+PARENT, ANCESTOR, PRECEDES, SAME = ">>", ">>+", "<", "="
 HOLDS, PRESENT, ABSENT = "holds", "present", "absent"
 NODE, FATHER, DESC, VALUE = "node", "father", "desc", "value"
 

@@ -12,7 +12,6 @@ from pipeline.text.conventions import Conventions
 from pipeline.text.sentences import split_sentences
 from pipeline.text.tokens import Token, Tokenizer
 
-INPUT_FORMATS = ("text", "lines", "tokens", "conllu")
 SPLIT_AT = MAX_WORDS // 2
 
 # As in treebanks, a no-break or hair space between two characters belongs to the word.
