@@ -16,6 +16,7 @@ from parser.tree import Tree
 
 _GOAL = Symbol("goal", "", (), -1)
 _PATIENCE = 1000
+_TIE = 1e-10
 
 Detours = tuple[tuple[int, int], ...]  # at the n-th item visited, take its r-th hyperarc
 
@@ -120,9 +121,22 @@ class Forest:
                 for item in component:
                     for edge in self.edges[item]:
                         weight = edge[0].weight + weights[edge[1]] + weights[edge[2]]
-                        if weight < weights[item]:
+                        if weight < weights[item] - _TIE or (
+                            weight < weights[item] + _TIE and self._is_lower(edge, best[item])
+                        ):
                             weights[item], best[item], improving = weight, edge, len(component) > 1
         return weights, best
+
+    def _is_lower(self, edge: Edge, other: Edge) -> bool:
+        """Of two that weigh the same, whether the first attaches lower: its last child is longer.
+
+        Treebank grammars have many ties, which the order of the search should not decide.
+        """
+        if NO_ITEM in (edge[1], edge[2], other[2]):
+            return False
+        # Both parts have words, so the choice cannot close a cycle.
+        first, last = self.items[edge[1]], self.items[edge[2]]
+        return first[1] < last[1] < min(last[2], self.items[other[2]][1])
 
     def best(self) -> Derivation | None:
         """The lightest derivation."""

@@ -30,7 +30,9 @@ class Bindings:
 
     def __init__(self) -> None:
         self._terms = [ANY]
+        self._names: list[Names] = [frozenset()]
         self._numbers = {ANY: NOTHING}
+        self._steps: dict[tuple[int, Condition, int, Names], list[int]] = {}
         self._results: dict[tuple[int, Conditions, int, Names], tuple[int, ...]] = {}
 
     def condition(self, equations: Iterable[Equation] = (), taken: Term = ANY) -> Conditions:
@@ -62,17 +64,31 @@ class Bindings:
         """Each way of meeting the conditions, as the bindings of the variables in ``keep``."""
         key = (bindings, conditions, taken, keep)
         if key not in self._results:
-            results = [bindings]
-            for index, condition in enumerate(conditions or (Condition((NOTHING,)),)):
-                needed = keep.union(*(later.variables for later in conditions[index + 1 :]))
-                met = (
-                    self._meet(each, option, condition.forget, taken, needed)
+            steps, needed = [], keep
+            for condition in reversed(conditions or (Condition((NOTHING,)),)):
+                steps.append((condition, needed))
+                needed |= condition.variables
+            results = {bindings: None}
+            for condition, needed in reversed(steps):
+                results = {
+                    met: None
                     for each in results
-                    for option in condition.options
-                )
-                results = list(dict.fromkeys(each for each in met if each is not None))
+                    for met in self._step(each, condition, taken, needed)
+                }
             self._results[key] = tuple(results)
         return self._results[key]
+
+    def _step(self, bindings: int, condition: Condition, taken: int, keep: Names) -> list[int]:
+        """Guards recur in many combinations, so each is cached under just the names at stake."""
+        keep &= self._names[bindings] | condition.variables
+        key = (bindings, condition, taken, keep)
+        if key not in self._steps:
+            met = (
+                self._meet(bindings, each, condition.forget, taken, keep)
+                for each in condition.options
+            )
+            self._steps[key] = [each for each in met if each is not None]
+        return self._steps[key]
 
     def _meet(
         self, bindings: int, option: int, forget: Names, taken: int, keep: Names
@@ -93,4 +109,5 @@ class Bindings:
         if term not in self._numbers:
             self._numbers[term] = len(self._terms)
             self._terms.append(term)
+            self._names.append(frozenset(name for name, _ in term.features))
         return self._numbers[term]
