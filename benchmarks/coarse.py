@@ -43,12 +43,13 @@ def main() -> None:
         "--thresholds", type=float, nargs="+", default=[1e-5, THRESHOLD, 1e-3, 1e-2]
     )
     parser.add_argument(
-        "--nltk", type=int, default=0, metavar="N", help="time NLTK on the first N sentences"
+        "--nltk", type=int, default=0, metavar="N", help="time NLTK on the N shortest sentences"
     )
     parser.add_argument("--plot", type=Path, help="an SVG file to write")
     options = parser.parse_args()
     grammar = craft.induce(craft.trees(options.craft, "train"), options.kind)
     gold = craft.sample(options.craft, options.sentences, *_LENGTHS[options.kind])
+    gold.sort(key=lambda tree: len(tree.leaves()))
     coarser = _with_layers(read_coarse_map(options.map))
     print(
         f"{len(grammar.trees):,} trees; "
