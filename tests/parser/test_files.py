@@ -34,7 +34,7 @@ def test_a_legacy_encoding_is_announced_once_and_can_be_overridden(write, capsys
         (b"%PDF-1.7\n", ": this is a PDF"),
         (b"text\nand then\0binary data of some length\n", ":2: this is binary"),
         ("é\nè\n".encode() + b"\xe9\n", ":3: byte 0xe9 is not valid UTF-8"),
-        (gzip.compress(b"cut short\n" * 99)[:-9], ": damaged gzip"),
+        (gzip.compress(b"cut short\n" * 99, mtime=0)[:-9], ": damaged gzip"),
     ],
 )
 def test_what_is_not_text_is_refused(write, content, message):
