@@ -49,20 +49,20 @@ def _recovery(text: Path) -> None:
         return {path.name: path.read_bytes() for path in Path(f"{text}.{name}").glob("*.parquet")}
 
     subprocess.run(command("local"), check=True)
-    rows = []
+    local, rows = shards("local"), []
     with loopback_cluster([1, 1]) as (address, nodes):
         for victim in ("nothing", "a worker", "the driver"):
             job = command(victim, "--ray", address)
             with subprocess.Popen(job) as driver:
                 if victim != "nothing":
-                    while driver.poll() is None and len(shards(victim)) < len(shards("local")) // 3:
+                    while driver.poll() is None and len(shards(victim)) < len(local) // 3:
                         time.sleep(0.2)
                     busy = wait_for(lambda: busy_workers(nodes[1]), driver)
                     (driver if victim == "the driver" else busy[0]).kill()
             before = len(shards(victim))
             if victim == "the driver":
                 subprocess.run(job, check=True)
-            rows.append((victim, before, len(shards(victim)), shards(victim) == shards("local")))
+            rows.append((victim, before, len(shards(victim)), shards(victim) == local))
     print_table(("killed", "shards from the first start", "in the end", "as local"), rows)
 
 

@@ -121,8 +121,8 @@ class Forest:
                 for item in component:
                     for edge in self.edges[item]:
                         weight = edge[0].weight + weights[edge[1]] + weights[edge[2]]
-                        if weight < weights[item] - _TIE or (
-                            weight < weights[item] + _TIE and self._is_lower(edge, best[item])
+                        if weight < weights[item] + _TIE and (
+                            weight < weights[item] - _TIE or self._is_lower(edge, best[item])
                         ):
                             weights[item], best[item], improving = weight, edge, len(component) > 1
         return weights, best

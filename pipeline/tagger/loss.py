@@ -27,11 +27,12 @@ class Loss(nn.Module):
             full = [[-1, *row] + [-1] * (width - 1 - len(row)) for row in rows]
             return torch.tensor(full, device=self.network.tags.bias.device)
 
+        words = [each.words for each in batch]
         heads = padded([each.heads for each in batch])
         tags = padded([[self._ids[tag] for tag in each.supertags] for each in batch])
 
         def loss(member: Network) -> Tensor:
-            output = member([each.words for each in batch], width)
+            output = member(words, width)
             return (
                 member.tags.loss(output.tag_features, tags)
                 + cross_entropy(output.heads, heads)

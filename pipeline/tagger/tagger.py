@@ -59,7 +59,8 @@ class Tagger:
         heads = Likely(starts[-1], settings.max_heads, settings.min_probability)
         features = vectors.new_empty(starts[-1], vectors.shape[1])
         for indices, width in batches(lengths.tolist(), _BATCH_TOKENS):
-            outputs = [member([listed[index] for index in indices], width) for member in members]
+            group = [listed[index] for index in indices]
+            outputs = [member(group, width) for member in members]
             real = np.arange(width - 1) < lengths[indices, None]
             tokens = (starts[indices, None] + np.arange(width - 1))[real]
             mask = torch.from_numpy(real).to(bias.device)
