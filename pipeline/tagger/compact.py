@@ -14,6 +14,7 @@ from torch import Tensor, nn
 
 from pipeline.settings import CompactSettings
 from pipeline.tagger.layers import BiLSTM, Linear, SharedDropout, normalized
+from pipeline.tagger.noise import sentence_noise
 from pipeline.text.spelling import spelling
 
 _PAD, _UNKNOWN, _START, _END = range(4)
@@ -132,7 +133,8 @@ class CompactEncoder(nn.Module):
         if self.training:
             # Rare words, which come last, are dropped more often: they stand in for unknown ones.
             rarity = 0.5 + 2 * (word_ids / len(self.words)).sqrt()
-            dropped = torch.rand_like(rarity) < self.settings.word_dropout * rarity
+            noise = sentence_noise(len(sentences), width, device=device)
+            dropped = noise < self.settings.word_dropout * rarity
             word_ids = word_ids.masked_fill(dropped & (index > 0), _UNKNOWN)
         embed = nn.functional.embedding
         windows = (

@@ -11,6 +11,7 @@ import torch
 from torch import Tensor, nn
 
 from pipeline.tagger.machine import has_fast_bf16
+from pipeline.tagger.noise import sentence_noise
 
 
 class Linear(nn.Linear):
@@ -37,7 +38,7 @@ class SharedDropout(nn.Module):
     def forward(self, x: Tensor) -> Tensor:
         if not self.training or not self.rate:
             return x
-        keep = torch.rand(x.shape[0], 1, x.shape[2], device=x.device) >= self.rate
+        keep = sentence_noise(len(x), 1, x.shape[2], device=x.device) >= self.rate
         return x * (keep / (1 - self.rate)).to(x.dtype)
 
 

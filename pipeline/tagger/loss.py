@@ -7,11 +7,14 @@ from collections.abc import Sequence
 import torch
 from torch import Tensor, nn
 
+from pipeline.tagger.division import Part
 from pipeline.tagger.layers import cross_entropy
 from pipeline.tagger.network import Network
+from pipeline.tagger.noise import Noise
 from pipeline.treebank.extract import Analysis
 
 _FIRST_PASS = 0.5
+_WHOLE = Part()
 
 
 class Loss(nn.Module):
@@ -20,24 +23,28 @@ class Loss(nn.Module):
     def __init__(self, network: Network) -> None:
         super().__init__()
         self.network = network
+        self.noise = Noise(network.settings.members, network.tags.bias.device)
         self._ids = {tag: id for id, tag in enumerate(network.tags.supertags)}
 
-    def forward(self, batch: Sequence[Analysis], width: int) -> Tensor:
+    def forward(self, batch: Sequence[Analysis], width: int, part: Part = _WHOLE) -> Tensor:
+        """The part's share of the batch's loss, which is the mean of the members'."""
+
         def padded(rows: list[list[int]]) -> Tensor:
             full = [[-1, *row] + [-1] * (width - 1 - len(row)) for row in rows]
             return torch.tensor(full, device=self.network.tags.bias.device)
 
-        words = [each.words for each in batch]
-        heads = padded([each.heads for each in batch])
+        words = [each.words for each in batch[part.sentences]]
+        heads = padded([each.heads for each in batch[part.sentences]])
         tags = padded([[self._ids[tag] for tag in each.supertags] for each in batch])
 
-        def loss(member: Network) -> Tensor:
-            output = member(words, width)
-            return (
-                member.tags.loss(output.tag_features, tags)
-                + cross_entropy(output.heads, heads)
-                + _FIRST_PASS * cross_entropy(output.first_heads, heads)
-            )
-
         # Members learn apart, so that they make different mistakes.
-        return torch.stack([loss(member) for member in self.network.members()]).mean()
+        members, losses = list(enumerate(self.network.members())), []
+        for number, member in members[part.members]:
+            with self.noise.drawn_for(number, len(batch), part.sentences):
+                output = member(words, width)
+                losses.append(
+                    member.tags.loss(output.tag_features, tags, part.sentences)
+                    + cross_entropy(output.heads, heads)
+                    + _FIRST_PASS * cross_entropy(output.first_heads, heads)
+                )
+        return torch.stack(losses).sum() / len(members)

@@ -12,6 +12,7 @@ from torch import Tensor, nn
 from parser.supertag import parse_supertag
 from parser.tree import Tree
 from pipeline.tagger.layers import cross_entropy, linear
+from pipeline.tagger.noise import batch_noise
 
 _MOST_PARTS = 16
 _FREQUENT = 256  # supertags come most frequent first
@@ -68,17 +69,20 @@ class SupertagOutput(nn.Module):
         summed = nn.functional.embedding_bag(members, self.vectors, mode="sum", padding_idx=0)
         return summed / 2, self.bias[among]
 
-    def loss(self, features: Tensor, gold: Tensor) -> Tensor:
-        """Cross-entropy, with the mass of the rare supertags estimated from a sample of them."""
+    def loss(self, features: Tensor, gold: Tensor, part: slice = slice(None)) -> Tensor:
+        """Cross-entropy, with the mass of the rare supertags estimated from a sample of them.
+
+        ``gold`` is a whole batch's, and decides the sample; ``features`` are those of its ``part``.
+        """
         total, device = len(self.bias), gold.device
         certain = torch.arange(total, device=device) < _FREQUENT
         certain[gold.clamp(min=0)] = True
         count = int(certain.sum())
         sampled = min(total - count, _SAMPLED + -count % 64)
-        among = (torch.rand(total, device=device) + certain).topk(count + sampled).indices
+        among = (batch_noise(total, device=device) + certain).topk(count + sampled).indices
         vectors, bias = self.table(among)
         correction = math.log(max(total - count, 1) / max(sampled, 1))
         places = torch.zeros(total, dtype=torch.long, device=device)
         places[among] = torch.arange(len(among), device=device)
         scores = linear(features, vectors, bias + correction * ~certain[among])
-        return cross_entropy(scores, torch.where(gold < 0, gold, places[gold.clamp(min=0)]))
+        return cross_entropy(scores, torch.where(gold < 0, gold, places[gold.clamp(min=0)])[part])

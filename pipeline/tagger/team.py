@@ -55,7 +55,7 @@ class AcceleratedTeam(Team):
         from accelerate import Accelerator, DistributedDataParallelKwargs, InitProcessGroupKwargs
 
         on_cpu = choose_device(device).type != "cuda"
-        self._parallel = DistributedDataParallelKwargs(broadcast_buffers=False)
+        self._parallel = DistributedDataParallelKwargs()
         group = InitProcessGroupKwargs("gloo" if on_cpu else "nccl", timeout=_PATIENCE)
         self._accelerator = Accelerator(
             cpu=on_cpu, mixed_precision="no", kwargs_handlers=[group, self._parallel]

@@ -18,6 +18,7 @@ from pipeline.progress import progress_bar
 from pipeline.settings import ParserSettings, Settings, TagSettings
 from pipeline.tagger.batching import batches
 from pipeline.tagger.checkpoint import load_checkpoint, save_checkpoint
+from pipeline.tagger.division import Part, member_groups, own_parts
 from pipeline.tagger.grafting import Grafter
 from pipeline.tagger.initial import initial_tagger
 from pipeline.tagger.loss import Loss
@@ -58,7 +59,11 @@ class Training:
         self._tagger = initial_tagger(settings, sentences)
         self._average = self._tagger.network.to(self._device)
         self._loss = Loss(copy.deepcopy(self._average)).to(self._device)
-        self._shared_loss = team.prepare(self._loss, all_used=settings.encoder.kind == "compact")
+        self._members = self._average.settings.members
+        all_used = (
+            settings.encoder.kind == "compact" and member_groups(self._members, team.size) == 1
+        )
+        self._shared_loss = team.prepare(self._loss, all_used=all_used)
         self._optimizer = _optimizer(self._loss, settings)
         self._best: dict[str, torch.Tensor] = {}
         self.history: list[dict[str, float]] = []
@@ -89,7 +94,9 @@ class Training:
 
     def _epoch(self, epoch: int) -> tuple[float, int]:
         generator = random.Random(f"{self._seed} {epoch}")
-        torch.manual_seed(generator.getrandbits(63) + self._team.rank)
+        self._loss.noise.seed(seed := generator.getrandbits(63))
+        # A pretrained encoder's own dropout draws from torch's generator.
+        torch.manual_seed(seed + self._members + self._team.rank)
         sentences = self._sample(generator)
         groups = batches([len(each.words) for each in sentences], self._options.batch_tokens)
         generator.shuffle(groups)
@@ -111,15 +118,22 @@ class Training:
 
     def _backward(self, batch: Sequence[Analysis], width: int) -> float:
         """Find a batch's gradient, which is the same however the batch is divided."""
-        own = batch[self._team.rank :: self._team.size]
-        count = min(self._options.accumulation, len(own))
-        # A process with nothing to do must still join in the averaging.
-        parts = [own[first::count] for first in range(count)] or [batch[:1]]
-        share, total = self._team.size if own else 0, 0.0
+        rank, size = self._team.rank, self._team.size
+        own = own_parts(
+            self._members,
+            len(batch),
+            rank=rank,
+            processes=size,
+            accumulation=self._options.accumulation,
+        )
+        # A process with nothing to do must still keep up with the noise, and join in the averaging.
+        parts = own or [Part(sentences=slice(1))]
+        share, total = size if own else 0, 0.0
+        self._loss.noise.next_batch()
         for part in parts:
             with nullcontext() if part is parts[-1] else self._team.apart(self._shared_loss):
                 with torch.autocast(self._device.type, torch.bfloat16, enabled=self._half):
-                    loss = self._shared_loss(part, width)
+                    loss = self._shared_loss(batch, width, part)
                 (loss * share / self._options.batch_tokens).backward()
             total += loss.item() * bool(own)
         return total

@@ -8,20 +8,15 @@ import pytest
 import safetensors.torch
 import torch
 
-from tests.support import TINY, refusal, run
+from tests.support import TINY, refusal, run, shell
 
-# With no noise, however a batch is divided its gradient is the same. The dev set is small
-# enough to have every supertag among the frequent ones, none of which is sampled.
-STILL = [
+NOISY = [
     *TINY,
     "data.train=${shipped:sample/dev.mrg}",
     "train.epochs=1",
     "train.batch_tokens=40",
     "train.precision=fp32",
     "train.learning_rate=1e-3",
-    "encoder.dropout=0",
-    "encoder.word_dropout=0",
-    "network.dropout=0",
     "stages=[extract,train]",
 ]
 
@@ -35,7 +30,7 @@ def outcome(folder):
 @pytest.fixture(scope="module")
 def alone(tmp_path_factory):
     folder = tmp_path_factory.mktemp("alone")
-    run("run", *STILL, f"run_dir={folder}")
+    run("run", *NOISY, f"run_dir={folder}")
     return outcome(folder)
 
 
@@ -46,9 +41,18 @@ def assert_same(found, expected):
 
 @pytest.mark.parametrize("division", ["train.accumulation=3", "train.processes=2"])
 def test_a_divided_batch_trains_the_same_model(alone, tmp_path, division):
-    run("run", *STILL, f"run_dir={tmp_path}", division)
+    run("run", *NOISY, f"run_dir={tmp_path}", division)
     assert_same(outcome(tmp_path), alone)
     assert len(list(tmp_path.rglob("*.safetensors"))) == 1
+
+
+def test_processes_that_divide_an_ensemble_write_the_same_bytes(tmp_path):
+    ensemble = ["run", *NOISY, "network.members=4", "train.precision=bf16"]
+    run(*ensemble, f"run_dir={tmp_path / 'one'}")
+    done = shell(*ensemble, f"run_dir={tmp_path / 'two'}", "train.processes=2")
+    assert "Warning" not in done.err
+    one, two = (tmp_path / name / "model/weights.safetensors" for name in ("one", "two"))
+    assert one.read_bytes() == two.read_bytes()
 
 
 def test_a_launcher_can_start_the_processes(alone, tmp_path, monkeypatch):
@@ -60,7 +64,7 @@ def test_a_launcher_can_start_the_processes(alone, tmp_path, monkeypatch):
         "-m",
         "pipeline",
         "run",
-        *STILL,
+        *NOISY,
         f"run_dir={tmp_path}",
         "train.accumulation=2",
     ]
@@ -71,7 +75,7 @@ def test_a_launcher_can_start_the_processes(alone, tmp_path, monkeypatch):
 
 
 def test_half_precision_trains_nearly_the_same_model(alone, tmp_path):
-    run("run", *STILL, f"run_dir={tmp_path}", "train.precision=bf16")
+    run("run", *NOISY, f"run_dir={tmp_path}", "train.precision=bf16")
     loss, weights = outcome(tmp_path)
     assert loss == pytest.approx(alone[0], rel=0.02)
     assert not torch.equal(weights, alone[1])
@@ -79,6 +83,6 @@ def test_half_precision_trains_nearly_the_same_model(alone, tmp_path):
 
 def test_without_accelerate_the_setting_says_what_to_install(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "accelerate", None)
-    line = refusal("run", *STILL, f"run_dir={tmp_path}", "train.processes=2")
+    line = refusal("run", *NOISY, f"run_dir={tmp_path}", "train.processes=2")
     assert "pip install '.[accelerate]'" in line
     assert not (tmp_path / "extract").exists()
