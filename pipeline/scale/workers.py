@@ -5,6 +5,7 @@ Only the driver touches the input, the model's folder and the output.
 
 from __future__ import annotations
 
+import gc
 import json
 import logging
 import tempfile
@@ -69,12 +70,16 @@ def render_on_ray(
 
         # Ray Data has no source that a driver feeds. Two windows at a time keep the workers busy
         # and the driver's memory flat.
+        gc.freeze()  # so that each collection looks only at what is new
         try:
             for results in ordered_map(run, windows(), jobs=2, ahead=2):
                 yield from results
+                gc.collect()  # a finished dataset is a cycle, which holds its blocks in Ray's store
         except ray.exceptions.RayError as error:
             cause = str(error).strip().rpartition("\n")[2]
             raise InputError(f"a Ray worker failed: {cause}", address) from None
+        finally:
+            gc.unfreeze()
 
 
 def _configure() -> None:

@@ -5,6 +5,7 @@ import socket
 import subprocess
 import sys
 
+import psutil
 import pytest
 
 from benchmarks.cluster import LOOPBACK, busy_workers, loopback_cluster, wait_for
@@ -45,6 +46,17 @@ def test_a_cluster_loses_nothing_when_a_worker_and_then_the_driver_are_killed(se
 def test_a_local_instance_gives_the_local_runs_bytes(sentences):
     arguments = [*PARSE, "--format", "jsonl"]
     assert shell(*arguments, "--ray", sentences).out == run(*arguments, sentences).out
+
+
+def test_the_driver_lets_go_of_what_has_been_parsed(write):
+    # Each line fills a chunk, and is quick to parse.
+    text = write(("the" + " " * 900_000 + "cat\n") * 100)
+    command, megabytes = [*TREEGRAFT, *map(str, PARSE), text, "--ray"], []
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as driver:
+        for _ in driver.stdout:
+            megabytes.append(psutil.Process(driver.pid).memory_info().rss >> 20)
+    assert (driver.returncode, len(megabytes)) == (0, 100)
+    assert max(megabytes[20:]) - megabytes[20] < 30
 
 
 def test_a_cluster_that_is_not_there_is_refused(sentences):
