@@ -17,7 +17,7 @@ Integers = NDArray[np.int64]
 # Arrays and TSV carry the same decimals, so that both lead to the same trees.
 _DECIMALS = 8
 _COMMON, _COMMON_EACH = 384, 16  # of all, and of each part of speech; the most frequent come first
-_PLAUSIBLE = math.log(1e-5)
+_PLAUSIBLE, _MOST_PLAUSIBLE = math.log(1e-5), 24
 _ROWS = 1024
 _HIGHEST, _UNIT, _SCORE_BITS = 100, 2.0**-18, 25
 
@@ -26,12 +26,16 @@ class Likely:
     """Collects the likely entries of one distribution a token."""
 
     def __init__(self, count: int, most: int, least: float) -> None:
-        self._most, self._least = most, math.log(least)
+        self._most, self._least = self._limits = most, math.log(least)
         self._best = np.zeros(count, np.float32)
         self._floors = np.zeros(count, np.float32)
         self._tokens = [np.zeros(0, dtype=np.int64)]
         self._ids = [np.zeros(0, dtype=np.int64)]
         self._scores = [np.zeros(0, dtype=np.float32)]
+
+    def widen(self, most: int, least: float) -> None:
+        """Keep at least so many entries and so low a score, until ``sparse`` chooses."""
+        self._most, self._least = max(self._most, most), min(self._least, least)
 
     def add(
         self, tokens: Integers, scores: Tensor, ids: Integers | None = None, *, again: bool = False
@@ -67,7 +71,8 @@ class Likely:
         counts = np.bincount(tokens)
         firsts = np.repeat(counts.cumsum() - counts, counts)
         scores = ((keys[firsts] >> id_bits) - (keys >> id_bits)) * _UNIT
-        kept = (np.arange(len(keys)) - firsts < self._most) & (scores >= self._least)
+        most, least = self._limits
+        kept = (np.arange(len(keys)) - firsts < most) & (scores >= least)
         keys, values = keys[kept], np.exp(scores[kept])
         tokens, ids = keys >> (_SCORE_BITS + id_bits), keys & ((1 << id_bits) - 1)
         values /= np.bincount(tokens, values)[tokens]
@@ -102,6 +107,7 @@ class SupertagScreen:
                 scores = linear(features[padded], *weights)[: len(some)]
                 likely.add(some, scores, ids, again=ids is not self._common)
 
+        likely.widen(_MOST_PLAUSIBLE, _PLAUSIBLE)
         add(np.arange(len(features)), self._common)
         tokens, ids = likely.above(_PLAUSIBLE)
         plausible = np.zeros((self._groups.max() + 1, len(features)), np.bool_)

@@ -17,7 +17,7 @@ def collected(scores, most, least):
 
 
 @settings(max_examples=20)
-@given(st.integers(0, 10**6), st.integers(24, 700), st.sampled_from([1e-6, 1e-2]))
+@given(st.integers(0, 10**6), st.integers(1, 700), st.sampled_from([1e-6, 1e-2]))
 def test_the_lists_are_the_top_of_a_full_softmax(seed, most, least):
     scores = torch.randn(5, 600, generator=torch.Generator().manual_seed(seed))
     for row, ids, probabilities in zip(scores, *collected(scores, most, least), strict=True):
@@ -32,3 +32,10 @@ def test_a_rare_supertag_needs_a_plausible_part_of_speech():
     scores[:, 0] = 0  # a common N
     scores[0, 597] = scores[1, 598] = 1  # a rare N, and a rare V
     assert [list(ids) for ids in collected(scores, 24, 1e-6)[0]] == [[597, 0], [0]]
+
+
+def test_a_short_list_is_the_top_of_a_long_one():
+    scores = torch.full((1, 600), -30.0)
+    scores[0, [0, 1, 598]] = torch.tensor([0.0, -5.0, 1.0])  # a common N and V, and a rare V
+    for most, least in ((1, 1e-6), (24, 0.5)):
+        assert list(collected(scores, most, least)[0][0]) == [598]
