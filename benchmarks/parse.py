@@ -46,7 +46,6 @@ def main() -> None:
 
 
 def _break_down(sentences: list[list[str]], model: Path | None) -> None:
-    from parser import AStar
     from pipeline.decoding import Decoder
     from pipeline.resources import BUNDLED_MODEL
     from pipeline.settings import ParserSettings, TagSettings
@@ -55,14 +54,8 @@ def _break_down(sentences: list[list[str]], model: Path | None) -> None:
     from pipeline.tagger.tagger import chunks
 
     tune_process(threads=1)
-    tagger, settings = load_model(model or BUNDLED_MODEL, choose_device("cpu")), ParserSettings()
-    search = AStar(
-        tagger.start,
-        max_tags=settings.max_tags,
-        max_heads=settings.max_heads,
-        beta=settings.beta,
-        max_steps=settings.max_steps,
-    )
+    tagger = load_model(model or BUNDLED_MODEL, choose_device("cpu"))
+    decoder = Decoder(ParserSettings(), tagger.start)
     spent: Counter[str] = Counter()
 
     @contextmanager
@@ -79,9 +72,9 @@ def _break_down(sentences: list[list[str]], model: Path | None) -> None:
         with timed("distributions"):
             scores = tagger.score(chunk, TagSettings())
         with timed("A* search"):
-            search.parse(scores)
+            decoder.narrow.parse(scores)
         with timed("widening and trees"):
-            "".join(str(parse.tree) for parse in Decoder(settings, tagger.start).decode(scores))
+            "".join(str(parse.tree) for parse in decoder.decode(scores))
     spent.subtract({"distributions": spent["network"], "widening and trees": spent["A* search"]})
     rows = [
         (part, ns / 1e6 / len(sentences), f"{ns / spent.total():.0%}")

@@ -58,7 +58,7 @@ class Decoder:
 
     def __init__(self, settings: ParserSettings, start: Iterable[str] = ()) -> None:
         steps, memory, start = settings.max_steps, settings.max_memory, list(start)
-        self._narrow = AStar(
+        self.narrow = AStar(
             start,
             max_tags=settings.max_tags,
             max_heads=settings.max_heads,
@@ -75,8 +75,8 @@ class Decoder:
     def decode(self, scores: Scores, k_best: int = 1) -> list[Parse]:
         """One parse for each sentence."""
         parses = []
-        for index, result in enumerate(self._narrow.parse(scores)):
-            status, search = EXACT, self._narrow
+        for index, result in enumerate(self.narrow.parse(scores)):
+            status, search = EXACT, self.narrow
             if result.derivation is None:
                 status, search = WIDENED, self._wide
                 (result,) = search.parse(scores, [index])
