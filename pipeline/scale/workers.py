@@ -87,6 +87,8 @@ def _configure() -> None:
 
     context = DataContext.get_current()
     context.enable_progress_bars = context.print_on_execution_start = False
+    # The windows bound memory already, and budgeting it is a third of the scheduler's work.
+    context.op_resource_reservation_enabled = False
     logging.getLogger("ray.data").setLevel(logging.CRITICAL)
 
 
