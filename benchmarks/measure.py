@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Iterable, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import NamedTuple
 
@@ -37,7 +38,7 @@ def measure(command: Sequence[object], output: Path | str = os.devnull, repeats:
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """A table in Markdown."""
+    """A table in Markdown, each row as soon as it is known."""
 
     def cell(value: object) -> str:
         if isinstance(value, float):
@@ -50,6 +51,6 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None
             )
         return f"{value:,}" if isinstance(value, int) else str(value)
 
-    for row in (header, ["---"] * len(header), *rows):
-        print("| " + " | ".join(map(cell, row)) + " |")
+    for row in chain([header, ["---"] * len(header)], rows):
+        print("| " + " | ".join(map(cell, row)) + " |", flush=True)
     print(flush=True)
