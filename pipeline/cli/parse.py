@@ -76,7 +76,7 @@ def _load(options: argparse.Namespace) -> Pipeline:
     from pipeline.api import Pipeline
     from pipeline.tagger.machine import tune_process
 
-    tune_process(threads=1)
+    tune_process(threads=1, runs_network=not options.ray)
     return Pipeline.load(options.model, device="cpu" if options.ray else options.device)
 
 
