@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import argparse
-import sys
 from collections.abc import Callable, Iterable
+
+TYPE_CHECKING = False  # importing `typing` costs start-up time
+if TYPE_CHECKING:
+    from typing import TextIO
 
 
 def command(name: str, description: str | None, example: str) -> argparse.ArgumentParser:
@@ -71,8 +74,7 @@ def add_jobs(parser: argparse.ArgumentParser) -> None:
     )
 
 
-def write_all(texts: Iterable[str]) -> None:
-    """Write results as they come."""
+def write_all(texts: Iterable[str], out: TextIO | None = None) -> None:
+    """Write results as they come, by default to standard output."""
     for text in texts:
-        sys.stdout.write(text)
-        sys.stdout.flush()
+        print(text, end="", file=out, flush=True)

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import argparse
 import os
+import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import redirect_stdout
 from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -114,10 +116,11 @@ def _parse_stream(options: argparse.Namespace) -> None:
     opening, closing = frame(kind, os.path.basename(name))
     statuses: Counter[str] = Counter()
     write_all([opening])
-    with progress_bar("parse", "sentences") as bar:
+    out = sys.stdout  # Ray prints its own news there, such as a worker's death
+    with progress_bar("parse", "sentences") as bar, redirect_stdout(sys.stderr):
         for text, counted in _render(pipeline, filter(None, chunks), kind, options):
             bar.clear()
-            write_all([text])
+            write_all([text], out)
             statuses += counted
             bar.update(counted.total())
     write_all([closing])

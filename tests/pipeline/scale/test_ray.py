@@ -10,7 +10,7 @@ import pytest
 
 from benchmarks.cluster import LOOPBACK, busy_workers, loopback_cluster, wait_for
 from parser import parse_tree
-from tests.support import ROOT, TINY_MODEL, TREEGRAFT, refusal, run, shell
+from tests.support import ROOT, TINY_MODEL, TREEGRAFT, refusal, run
 
 PARSE = ["parse", "--model", TINY_MODEL, "--input-format", "tokens"]
 
@@ -43,20 +43,18 @@ def test_a_cluster_loses_nothing_when_a_worker_and_then_the_driver_are_killed(se
     assert remote == local
 
 
-def test_a_local_instance_gives_the_local_runs_bytes(sentences):
-    arguments = [*PARSE, "--format", "jsonl"]
-    assert shell(*arguments, "--ray", sentences).out == run(*arguments, sentences).out
-
-
-def test_the_driver_lets_go_of_what_has_been_parsed(write):
-    # Each line fills a chunk, and is quick to parse.
-    text = write(("the" + " " * 900_000 + "cat\n") * 100)
-    command, megabytes = [*TREEGRAFT, *map(str, PARSE), text, "--ray"], []
+def test_a_local_instance_streams_only_trees_in_flat_memory_though_a_worker_dies(sentences):
+    with open(sentences, "a") as text:
+        text.write(("the" + " " * 900_000 + "cat\n") * 70)  # each a chunk, and quick to parse
+    command, trees, megabytes = [*TREEGRAFT, *map(str, PARSE), "--ray", sentences], [], []
     with subprocess.Popen(command, stdout=subprocess.PIPE) as driver:
-        for _ in driver.stdout:
-            megabytes.append(psutil.Process(driver.pid).memory_info().rss >> 20)
-    assert (driver.returncode, len(megabytes)) == (0, 100)
-    assert max(megabytes[20:]) - megabytes[20] < 30
+        process = psutil.Process(driver.pid)
+        wait_for(lambda: busy_workers(process), driver)[0].kill()
+        for tree in driver.stdout:
+            trees.append(tree.decode())
+            megabytes.append(process.memory_info().rss >> 20)
+    assert (driver.returncode, "".join(trees)) == (0, run(*PARSE, sentences).out)
+    assert max(megabytes[-55:]) - megabytes[-55] < 25
 
 
 def test_a_cluster_that_is_not_there_is_refused(sentences):
