@@ -12,16 +12,11 @@ from statistics import fmean
 from typing import Any
 
 from benchmarks import craft
+from benchmarks.gold import read_trees
 from benchmarks.measure import TREEGRAFT, print_table
 from treegraft.parser import Tree
-from treegraft.pipeline.treebank.reader import TreebankReader, find_files
 
 DOMAINS = ("dialogue", "forum", "law", "literature", "review")
-
-
-def read(path: Path) -> list[Tree]:
-    """The trees of a file or a folder."""
-    return [tree for file in find_files(str(path)) for tree in TreebankReader().read(file)]
 
 
 def scores(trees: Sequence[Tree], flags: Sequence[str], ignored: str = "") -> dict[str, Any]:
@@ -40,14 +35,15 @@ def scores(trees: Sequence[Tree], flags: Sequence[str], ignored: str = "") -> di
 
 def rows(corpora: Path, split: str, flags: Sequence[str]) -> Iterator[tuple[str, float]]:
     """Each figure's name and value. MCTB has no dev set."""
-    masc = scores(read(corpora / "masc-full" / split), [*flags, "--functions"])
+    masc = scores(read_trees(corpora / "masc-full" / split), [*flags, "--functions"])
     yield f"masc-full {split}", masc["f1"]
     yield "its function tags", masc["functions"]["f1"]
     yield "its -SBJ", masc["functions"]["tags"]["-SBJ"]["f1"]
     if split == "test":
         domains = []
         for name in DOMAINS:
-            domains.append(scores(read(corpora / f"mctb/{name}.cleaned.txt"), flags, "NML")["f1"])
+            trees = read_trees(corpora / f"mctb/{name}.cleaned.txt")
+            domains.append(scores(trees, flags, "NML")["f1"])
             yield f"MCTB {name}", domains[-1]
         yield "MCTB, mean", fmean(domains)
     articles = craft.trees(corpora / "craft", split)

@@ -17,7 +17,7 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from benchmarks import craft
-from benchmarks.accuracy import read
+from benchmarks.gold import read_trees
 from treegraft.parser.files import read_blocks, read_lines, write_text
 from treegraft.pipeline.tagger.saved import model_folder, read_model
 from treegraft.pipeline.text.conventions import Conventions
@@ -90,7 +90,7 @@ def held_out(corpora: Path) -> set[str]:
     """The fingerprints of the sentences that the models are scored on."""
     trees = [tree for split in ("dev", "test") for tree in craft.trees(corpora / "craft", split)]
     for folder in ("masc-full/dev", "masc-full/test", "mctb"):
-        trees += read(corpora / folder)
+        trees += read_trees(corpora / folder)
     sentences = [tree.leaves() for tree in trees]
     sentences += [line.partition("\t")[0].split() for _, line in read_lines(_EVERYDAY)]
     return set().union(*map(fingerprints, sentences))

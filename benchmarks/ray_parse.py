@@ -13,8 +13,8 @@ from itertools import cycle, islice, tee
 from pathlib import Path
 
 from benchmarks.cluster import LOOPBACK, busy_workers, loopback_cluster, wait_for
+from benchmarks.gold import read_trees
 from benchmarks.measure import TREEGRAFT, measure, print_table
-from treegraft.pipeline.treebank.reader import TreebankReader, find_files
 
 _PARSE = [TREEGRAFT, "parse", "--input-format", "tokens"]
 
@@ -27,8 +27,7 @@ def main() -> None:
     parser.add_argument("--sentences", type=int, default=100_000, help="not for the recovery")
     parser.add_argument("--repeats", type=int, default=3, help="for the throughput")
     options = parser.parse_args()
-    trees = (tree for file in find_files(options.treebank) for tree in TreebankReader().read(file))
-    lines = [" ".join(tree.leaves()) + "\n" for tree in trees]
+    lines = [" ".join(tree.leaves()) + "\n" for tree in read_trees(options.treebank)]
     os.environ.update(LOOPBACK)
     with tempfile.TemporaryDirectory() as folder:
         if options.part == "recovery":

@@ -9,19 +9,18 @@ from collections import Counter
 from statistics import fmean
 from typing import Any
 
+from benchmarks.gold import f1, read_trees
 from benchmarks.measure import print_table
 from treegraft.parser.tree import Tree
 from treegraft.pipeline.api import Pipeline
 from treegraft.pipeline.calibration import fit_temperature, reliability
 from treegraft.pipeline.decoding import FALLBACK
-from treegraft.pipeline.evaluation.parameters import read_parameters
-from treegraft.pipeline.evaluation.scoring import Bracketing, Tally, score
+from treegraft.pipeline.evaluation.scoring import Bracketing
 from treegraft.pipeline.parses import Parse
 from treegraft.pipeline.steering import searched_tag
 from treegraft.pipeline.tagger.loading import load_model
 from treegraft.pipeline.tagger.process import tune_process
 from treegraft.pipeline.tagger.saved import model_folder
-from treegraft.pipeline.treebank.reader import TreebankReader, find_files
 
 
 def main() -> None:
@@ -36,8 +35,8 @@ def main() -> None:
     tagger = load_model(model_folder(options.model), "cpu", options.encoder)
     tune_process(threads=1)
     if options.fit:
-        tagger.temperature = fit_temperature(tagger, _read(options.fit))
-    pipeline, trees = Pipeline(tagger), _read(options.treebank)
+        tagger.temperature = fit_temperature(tagger, read_trees(options.fit))
+    pipeline, trees = Pipeline(tagger), read_trees(options.treebank)
     gold = list(map(Bracketing.of, trees))
     words, known = [each.words for each in gold], set(tagger.parts_of_speech)
     # A tag that the model lacks is left free, and so counts as not kept.
@@ -75,19 +74,13 @@ def main() -> None:
     _print_calibration(trees, parses["--confidence"])
 
 
-def _read(treebank: str) -> list[Tree]:
-    return [tree for file in find_files(treebank) for tree in TreebankReader().read(file)]
-
-
 def _scores(gold: list[Bracketing], parses: list[Parse]) -> tuple[str, str, str]:
-    tally, parameters = Tally(), read_parameters(None)
     same_tags: Counter[bool] = Counter()
     for wanted, parse in zip(gold, parses, strict=True):
-        tally.add(score(wanted, Bracketing.of(parse.tree), parameters))
         same_tags.update(map(str.__eq__, wanted.tags, parse.tags))
     fallbacks = sum(parse.status == FALLBACK for parse in parses)
     shares = same_tags[True] / same_tags.total(), fallbacks / len(parses)
-    return f"{tally.f1():.2f}", f"{100 * shares[0]:.2f}", f"{100 * shares[1]:.2f}"
+    return f"{f1(gold, parses):.2f}", f"{100 * shares[0]:.2f}", f"{100 * shares[1]:.2f}"
 
 
 def _print_calibration(trees: list[Tree], parses: list[Parse]) -> None:

@@ -1,0 +1,25 @@
+"""Gold trees, and the F1 of parses against them."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from treegraft.parser.files import FilePath
+from treegraft.parser.tree import Tree
+from treegraft.pipeline.evaluation.parameters import read_parameters
+from treegraft.pipeline.evaluation.scoring import Bracketing, Tally, score
+from treegraft.pipeline.parses import Parse
+from treegraft.pipeline.treebank.reader import TreebankReader, find_files
+
+
+def read_trees(path: FilePath) -> list[Tree]:
+    """The trees of a file, a folder or a glob."""
+    return [tree for file in find_files(str(path)) for tree in TreebankReader().read(file)]
+
+
+def f1(gold: Iterable[Bracketing], parses: Iterable[Parse]) -> float:
+    """Labelled bracket F1, as by COLLINS.prm."""
+    tally, parameters = Tally(), read_parameters(None)
+    for wanted, parse in zip(gold, parses, strict=True):
+        tally.add(score(wanted, Bracketing.of(parse.tree), parameters))
+    return tally.f1()
