@@ -93,15 +93,16 @@ def build(settings: Settings, run: Path, out: Path) -> None:
 
 
 def _functions(examples: list[Example], analyses: list[Analysis]) -> list[list[str]]:
-    """Each sentence's ``spine_functions``, or nothing if it has none.
+    """Each sentence's ``spine_functions``, or nothing if its whole file has none.
 
-    Such a tree may come from a treebank that marks no functions, so it cannot teach their absence.
+    Such a file may be of a treebank that marks no functions, so it cannot teach their absence.
     """
-    found = (
-        [] if example.analysis else spine_functions(example.tree, analysis.heads)
-        for example, analysis in zip(examples, analyses, strict=True)
-    )
-    return [words if any(word.strip() for word in words) else [] for words in found]
+    found = [
+        (each.origin, [] if each.analysis else spine_functions(each.tree, analysis.heads))
+        for each, analysis in zip(examples, analyses, strict=True)
+    ]
+    marked = {origin for origin, words in found if "".join(words).strip()}
+    return [words if origin in marked else [] for origin, words in found]
 
 
 def _sources(settings: Settings, split: str) -> list[Source]:

@@ -25,6 +25,7 @@ class Example:
     tree: Tree
     analysis: Analysis | None
     weight: float
+    origin: str = ""  # its file or data set
 
 
 def source_files(source: Source) -> list[str]:
@@ -47,23 +48,24 @@ def read_source(
     source: Source, split: str, data: DataSettings, reader: TreebankReader
 ) -> Iterator[Example]:
     """The examples that a source selects."""
-    for index, (tree, analysis) in enumerate(_all(source, split, data, reader)):
+    for index, (origin, tree, analysis) in enumerate(_all(source, split, data, reader)):
         if source.unit == "files" or index % source.period in source.keep:
             tree = relabel(tree, source.relabel)
             tree = pair_quotes(tree) if source.pair_quotes else tree
-            yield Example(tree, analysis, source.weight)
+            yield Example(tree, analysis, source.weight, origin)
 
 
 def _all(
     source: Source, split: str, data: DataSettings, reader: TreebankReader
-) -> Iterator[tuple[Tree, Analysis | None]]:
+) -> Iterator[tuple[str, Tree, Analysis | None]]:
     if is_table(source.path):
         for row, text in enumerate(read_table(source, split, data.encoding), 1):
             lines = ((row, line) for line in text.splitlines())
-            yield from ((tree, None) for tree in reader.read_lines(lines, source.path))
+            trees = reader.read_lines(lines, source.path)
+            yield from ((source.path, tree, None) for tree in trees)
         return
     for file in source_files(source):
         if is_partage(file, data.encoding):
-            yield from read_gold(file, data.encoding)
+            yield from ((file, *found) for found in read_gold(file, data.encoding))
         else:
-            yield from ((tree, None) for tree in reader.read(file))
+            yield from ((file, tree, None) for tree in reader.read(file))

@@ -9,6 +9,7 @@ from treegraft.pipeline.treebank.extract import extract
 from treegraft.pipeline.treebank.normalize import normalize
 from treegraft.pipeline.treebank.reader import TreebankReader
 from treegraft.pipeline.treebank.rules import read_rules
+from treegraft.pipeline.treebank.tables import Split
 
 DEV = ROOT / "data/sample/dev.mrg"
 RULES = read_rules(ROOT / "data/heads/english.heads")
@@ -24,6 +25,16 @@ def test_each_phrases_function_goes_to_its_head_word():
         "  ",
         "-LOC-PRD",
     ]
+
+
+def test_only_a_file_with_function_tags_teaches_their_absence(tmp_path):
+    (tmp_path / "trees").mkdir()
+    (tmp_path / "trees/a.mrg").write_text("(S (NP-SBJ (PRP It)) (VP (VBZ is)))\n(NP (NN tea))\n")
+    (tmp_path / "trees/b.mrg").write_text("(S (NP (PRP It)) (VP (VBZ is)))\n")
+    data = f"data.train={tmp_path / 'trees'}", f"data.dev={DEV}", "data.heads=english"
+    run("run", *data, "stages=[extract]", f"run_dir={tmp_path / 'run'}")
+    functions = Split(tmp_path / "run/extract/train").column("functions")
+    assert list(map(len, functions)) == [2, 1, 0]
 
 
 def test_a_model_learns_its_treebanks_functions(tiny_run, write):
