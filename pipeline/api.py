@@ -265,8 +265,7 @@ class Pipeline:
         Raises:
             InputError: It cannot.
         """
-        if not self._tagger.functions:
-            raise InputError("this model has no function tags; train one on a treebank that has")
+        self._tagger.check_functions()
 
     def __reduce__(self) -> tuple[Callable[[], Pipeline], tuple[()]]:
         if self._load_again is None:

@@ -98,7 +98,12 @@ def spine_functions(tree: Tree, heads: Sequence[int]) -> list[str]:
         head_words[-len(node.children) :] = [word]
         tags = re.split("[-=]", node.label[len(category(node.label)) :])
         found[word].append("".join(f"-{tag}" for tag in tags if tag and not tag.isdigit()))
-    return [_BETWEEN.join(functions) for functions in found]
+    return list(map(join_functions, found))
+
+
+def join_functions(functions: Iterable[str]) -> str:
+    """One word's entry of ``spine_functions``."""
+    return _BETWEEN.join(functions)
 
 
 def split_functions(word: str) -> list[str]:

@@ -105,11 +105,9 @@ class Network(nn.Module):
         return torch.cat(vectors, dim=1) / len(vectors), torch.stack(biases).mean(dim=0)
 
     def row_names(self) -> dict[str, list[str]]:
-        """For each table among the weights, what its rows stand for."""
+        """For each table among this member's weights, what its rows stand for."""
         names = {f"encoder.{table}": rows for table, rows in self.encoder.row_names().items()}
-        names |= {"tags.vectors": self.tags.parts, "tags.bias": self.tags.supertags}
-        prefixes = ["", *(f"others.{index}." for index in range(len(self.others)))]
-        return {prefix + table: rows for prefix in prefixes for table, rows in names.items()}
+        return names | {"tags.vectors": self.tags.parts, "tags.bias": self.tags.supertags}
 
     def forward(self, sentences: Sequence[Sequence[str]], width: int) -> Output:
         device = self.tags.bias.device

@@ -14,7 +14,7 @@ from treegraft.parser.errors import InputError
 from treegraft.pipeline.network.parts import part_table
 from treegraft.pipeline.network.vocabulary import RESERVED, Speller
 from treegraft.pipeline.tagger import _scorer
-from treegraft.pipeline.tagger.saved import PARTS, SavedModel
+from treegraft.pipeline.tagger.saved import PARTS, SIMPLER, SavedModel
 from treegraft.pipeline.tagger.tagger import Tagger
 
 _CACHE_BYTES = 64 << 20
@@ -29,14 +29,15 @@ class QuantizedTagger(Tagger):
     def __init__(self, saved: SavedModel) -> None:
         description = saved.description
         supertags = description["supertags"]
+        tensors = dict(deserialize(saved.weights))
         super().__init__(
             supertags,
             description["start"],
             saved.conventions,
             saved.temperature,
             saved.function_set,
+            bytes(tensors[SIMPLER]["data"]) if SIMPLER in tensors else b"",
         )
-        tensors = dict(deserialize(saved.weights))
         for table, entries in description["vocabulary"].items():
             if tensors[f"encoder.{table}"]["shape"][0] != len(RESERVED) + len(entries):
                 raise ValueError("the vocabulary does not fit the weights")

@@ -1,7 +1,6 @@
 """The saved model: a folder with model.json, weights.safetensors and, if needed, encoder/.
 
-Version 2 of the format adds ``temperature`` and ``functions`` to the description, and to a compact
-model's weights ``tags.members``, the parts of each supertag, which take long to work out.
+docs/formats.md says what each version of the format adds.
 """
 
 from __future__ import annotations
@@ -22,9 +21,10 @@ from treegraft.pipeline.records import read_record, write_record
 from treegraft.pipeline.resources import BUNDLED_MODEL
 from treegraft.pipeline.text.conventions import Conventions
 
-_FORMAT, _VERSION = "treegraft-model", 2
+_FORMAT, _VERSION = "treegraft-model", 3
 DESCRIPTION, WEIGHTS, ENCODER = "model.json", "weights.safetensors", "encoder"
-PARTS = "tags.members"
+# Tables that are stored among the weights, since they take long to work out.
+PARTS, SIMPLER = "tags.members", "tags.simpler"
 
 
 class SavedModel(NamedTuple):

@@ -115,6 +115,7 @@ class Tagger(ABC):
         conventions: Conventions,
         temperature: float,
         function_set: FunctionSet | None = None,
+        simpler: bytes = b"",
     ) -> None:
         self.inventory = Inventory(supertags)
         self.start = list(start)
@@ -129,10 +130,17 @@ class Tagger(ABC):
         self._given = GivenPacker(self.parts_of_speech, self.inventory)
         self._tag_ids = array("i", map(self._given.tag_id, labels)).tobytes()
         self._instructions = instruction_set()
+        self._simpler = simpler
+        self._choices([], TagSettings(), None)  # which checks that table
 
     def check_tag(self, tag: str) -> None:
         """Raise an ``InputError``, which lists the nearest, if a part of speech is unknown."""
         self._given.tag_id(tag)
+
+    def check_functions(self) -> None:
+        """Raise an ``InputError`` if the model has no function tags."""
+        if not self.functions:
+            raise InputError("this model has no function tags; train one on a treebank that has")
 
     def score(
         self,
@@ -154,20 +162,11 @@ class Tagger(ABC):
             InputError: What is given does not fit the model or the sentence, or the model has no
                 function tags.
         """
-        if functions and not self.functions:
-            raise InputError("this model has no function tags: its treebank had none")
+        if functions:
+            self.check_functions()
         listed = [list(words) for words in sentences]
         starts = array("i", accumulate(map(len, listed), initial=0))
-        choices = _scorer.Choices(
-            self._instructions,
-            starts[-1],
-            self._tag_ids,
-            self._given.pack(listed, given),
-            settings.max_tags,
-            min(settings.max_heads, 1 + starts[-1]),
-            settings.min_probability,
-            settings.head_weight,
-        )
+        choices = self._choices(listed, settings, given)
         function_scores = self._predict(listed, choices, functions)
         batch = _kernel.Batch(starts, *_arrays(*choices.tags()), *_arrays(*choices.heads()))
         tagged = Tagged(listed, self.inventory, batch)
@@ -175,6 +174,23 @@ class Tagger(ABC):
             tagged.function_layer = FunctionLayer(self.function_set, self._function_table())
             tagged.function_scores = function_scores
         return tagged
+
+    def _choices(
+        self, sentences: list[list[str]], settings: TagSettings, given: GivenRows | None
+    ) -> _scorer.Choices:
+        tokens = sum(map(len, sentences))
+        choices = _scorer.Choices(
+            self._instructions,
+            tokens,
+            self._tag_ids,
+            self._given.pack(sentences, given),
+            settings.max_tags,
+            min(settings.max_heads, 1 + tokens),
+            settings.min_probability,
+            settings.head_weight,
+        )
+        choices.prefer(self._simpler)
+        return choices
 
     def _function_table(self) -> Sequence[Sequence[float]]:
         """The mean of the members' ``functions.contexts``."""

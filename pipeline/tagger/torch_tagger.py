@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 from itertools import accumulate
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import safetensors.torch
 import torch
+from torch import Tensor
 
 from treegraft.parser.files import FilePath
 from treegraft.pipeline.config.schema import ENCODERS, NetworkSettings
@@ -18,19 +20,35 @@ from treegraft.pipeline.network.batching import batches
 from treegraft.pipeline.network.compact import CompactEncoder
 from treegraft.pipeline.network.devices import choose_device
 from treegraft.pipeline.network.encoders import encoder_factory
-from treegraft.pipeline.network.function_set import FunctionSet
 from treegraft.pipeline.network.layers import linear
-from treegraft.pipeline.network.network import Network
+from treegraft.pipeline.network.network import Network, Output
 from treegraft.pipeline.tagger import _scorer
-from treegraft.pipeline.tagger.saved import ENCODER, PARTS, SavedModel, read_model, write_model
+from treegraft.pipeline.tagger.packing import packed, unpacked
+from treegraft.pipeline.tagger.saved import (
+    ENCODER,
+    PARTS,
+    SIMPLER,
+    SavedModel,
+    read_model,
+    write_model,
+)
 from treegraft.pipeline.tagger.tagger import Tagger
 from treegraft.pipeline.text.conventions import Conventions
 
-_BATCH_TOKENS = 800
+
+class Prediction(NamedTuple):
+    """An ensemble's mean scores, with a row for each word of some sentences."""
+
+    tags: Tensor
+    heads: Tensor  # as wide as the batch
+    functions: Tensor | None
+    states: Tensor  # the first member's
 
 
 class TorchTagger(Tagger):
     """Predicts in single precision: in half, a sentence's tree would depend on its batch."""
+
+    _batch_tokens = 800
 
     def __init__(
         self,
@@ -38,10 +56,10 @@ class TorchTagger(Tagger):
         start: Sequence[str],
         conventions: Conventions,
         temperature: float = 1.0,
+        simpler: bytes = b"",
     ) -> None:
-        super().__init__(
-            network.tags.supertags, start, conventions, temperature, network.function_set
-        )
+        supertags = network.tags.supertags
+        super().__init__(supertags, start, conventions, temperature, network.function_set, simpler)
         self.network = network
 
     @torch.inference_mode()
@@ -51,22 +69,39 @@ class TorchTagger(Tagger):
         self.network.eval()
         lengths = list(map(len, sentences))
         starts = list(accumulate(lengths, initial=0))
-        members = self.network.members()
-        vectors, bias = self.network.supertag_table()
+        table = self.network.supertag_table()
         function_scores = torch.empty(starts[-1] * functions, len(self.functions))
-        for indices, width in batches(lengths, _BATCH_TOKENS):
-            group = [sentences[index] for index in indices]
-            outputs = [member(group, width) for member in members]
-            features = torch.cat([output.tag_features for output in outputs], dim=2)
-            tags = linear(features, vectors, bias).cpu().numpy()
-            heads = torch.stack([output.heads for output in outputs]).mean(dim=0).cpu().numpy()
-            for row, index in enumerate(indices):
-                words = slice(1, 1 + lengths[index])
-                choices.add_sentence(starts[index], tags[row, words], heads[row, words])
-                if functions:
-                    each = torch.stack([output.functions[row, words] for output in outputs])
-                    function_scores[starts[index] : starts[index + 1]] = each.mean(dim=0).cpu()
+        for indices, width in batches(lengths, self._batch_tokens):
+            found = self._batch([sentences[index] for index in indices], width, table)
+            tags, heads, first = found.tags.cpu().numpy(), found.heads.cpu().numpy(), 0
+            for index in indices:
+                rows = slice(first, first := first + lengths[index])
+                choices.add_sentence(starts[index], tags[rows], heads[rows])
+                if functions and found.functions is not None:
+                    function_scores[starts[index] : starts[index + 1]] = found.functions[rows].cpu()
         return function_scores.flatten().tolist()
+
+    def _batch(
+        self, sentences: list[list[str]], width: int, table: tuple[Tensor, Tensor]
+    ) -> Prediction:
+        outputs = self._outputs(sentences, width)
+        steps = torch.arange(width)
+        is_word = (steps > 0) & (steps <= torch.tensor(list(map(len, sentences)))[:, None])
+
+        def mean(scores: Iterable[Tensor]) -> Tensor:
+            return torch.stack([each[is_word].float() for each in scores]).mean(dim=0)
+
+        features = torch.cat([each.tag_features[is_word] for each in outputs], dim=1)
+        functions = [each.functions for each in outputs if each.functions is not None]
+        return Prediction(
+            linear(features.float(), *table),
+            mean(each.heads for each in outputs),
+            mean(functions) if functions else None,
+            outputs[0].encoded[is_word],
+        )
+
+    def _outputs(self, sentences: list[list[str]], width: int) -> list[Output]:
+        return [member(sentences, width) for member in self.network.members()]
 
     def _function_table(self) -> Sequence[Sequence[float]]:
         layers = [member.functions for member in self.network.members()]
@@ -74,12 +109,15 @@ class TorchTagger(Tagger):
 
 
 def save_model(tagger: TorchTagger, folder: Path) -> None:
-    """Write a model. Half precision halves its size at no cost in accuracy."""
+    """Write a model, in few enough bits that it loses no accuracy."""
     network, encoder = tagger.network, tagger.network.encoder
-    tensors = {
-        name: (value.half() if value.is_floating_point() else value.clone()).cpu().contiguous()
-        for name, value in network.state_dict().items()
-    }
+    # An ensemble over a frozen encoder then fits in a package. A compact model keeps 16 bits,
+    # since the kernel rounds it once more.
+    small = encoder.settings.kind == "frozen" and network.settings.members > 1
+    tensors = packed(network.state_dict(), six_bits=small)
+    tensors[SIMPLER] = torch.from_numpy(
+        np.frombuffer(tagger._simpler, np.int32).reshape(-1, 3).copy()
+    )
     description: dict[str, Any] = {
         "encoder": asdict(encoder.settings),
         "network": asdict(network.settings),
@@ -111,21 +149,23 @@ def torch_tagger(saved: SavedModel, device: str, encoder: FilePath | None) -> To
     chosen, description = choose_device(device), saved.description
     with saved.blamed():
         settings = ENCODERS[description["encoder"]["kind"]](**description["encoder"])
-        vocabulary, functions = description.get("vocabulary", {}), description.get("functions")
+        vocabulary = description.get("vocabulary", {})
         folder = os.fspath(encoder) if encoder else None
         network = Network(
             encoder_factory(settings, vocabulary, saved.folder / ENCODER, folder),
             description["supertags"],
             NetworkSettings(**description["network"]),
-            FunctionSet(**functions) if functions else None,
+            saved.function_set,
         )
         weights = safetensors.torch.load(saved.weights)
         weights.pop(PARTS, None)
+        simpler = weights.pop(SIMPLER, torch.empty(0)).numpy().tobytes()
         try:
-            network.load_state_dict(weights)
+            network.load_state_dict(unpacked(weights, network.state_dict()))
         except RuntimeError:
             part = f"{ENCODER}/" if (saved.folder / ENCODER).is_dir() else "its description"
             raise ValueError(f"{part} does not fit the weights") from None
-        tagger = TorchTagger(network, description["start"], saved.conventions, saved.temperature)
+        start = description["start"]
+        tagger = TorchTagger(network, start, saved.conventions, saved.temperature, simpler)
     network.to(chosen)
     return tagger

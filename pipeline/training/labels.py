@@ -1,4 +1,4 @@
-"""A teacher's labels on disk: safetensors shards, each with its words in the header."""
+"""A teacher's labels on disk: safetensors shards, with words and function tags in the header."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from treegraft.parser.files import replacing
 from treegraft.pipeline.records import read_record, write_record
 from treegraft.pipeline.training.examples import Beliefs, Example, Lessons
 
-_FORMAT, _VERSION = "treegraft-labels", 1
+_FORMAT, _VERSION = "treegraft-labels", 2
 _INDEX = "labels.json"
 
 
@@ -27,7 +27,8 @@ def write_shard(path: Path, examples: Sequence[Example], supertags: Sequence[str
     arrays = dict(zip(Beliefs._fields, map(np.concatenate, columns), strict=False))
     arrays["best_tags"] = np.array([ids[t] for each in examples for t in each.supertags], np.int32)
     arrays["best_heads"] = np.array([head for each in examples for head in each.heads], np.int16)
-    header = {"sentences": json.dumps([each.words for each in examples])}
+    # One key, since the library writes several in no fixed order.
+    header = {"examples": json.dumps([(each.words, each.functions) for each in examples])}
     with replacing(path) as temporary:
         Path(temporary).write_bytes(safetensors.numpy.save(arrays, header))
 
@@ -48,15 +49,23 @@ def read_lessons(folder: Path) -> Lessons:
 def _read_shard(path: Path, supertags: Sequence[str]) -> list[Example]:
     try:
         with safetensors.safe_open(path, "np") as stored:
-            sentences = json.loads(stored.metadata()["sentences"])
+            sentences = _sentences(stored.metadata())
             arrays = {name: stored.get_tensor(name) for name in list(stored.keys())}
     except (safetensors.SafetensorError, OSError):
         raise InputError("this shard is damaged; run the label stage again", str(path)) from None
     tags = [supertags[id] for id in arrays["best_tags"].tolist()]
     heads = arrays["best_heads"].tolist()
     examples, start = [], 0
-    for words in sentences:
+    for words, functions in sentences:
         rows = slice(start, start := start + len(words))
         beliefs = Beliefs(*(arrays[name][rows] for name in Beliefs._fields))
-        examples.append(Example(list(map(sys.intern, words)), tags[rows], heads[rows], [], beliefs))
+        words, functions = (list(map(sys.intern, each)) for each in (words, functions))
+        examples.append(Example(words, tags[rows], heads[rows], functions, beliefs))
     return examples
+
+
+def _sentences(header: dict[str, str]) -> list[Sequence[list[str]]]:
+    """Each sentence's words and function tags. Version 1 has only the words."""
+    if "examples" in header:
+        return list(json.loads(header["examples"]))
+    return [(words, []) for words in json.loads(header["sentences"])]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import cycle
 
 import torch
 
@@ -18,6 +19,7 @@ from treegraft.pipeline.tagger.saved import model_folder
 from treegraft.pipeline.tagger.torch_tagger import TorchTagger, load_torch_model
 from treegraft.pipeline.text.conventions import learn_conventions
 from treegraft.pipeline.training.examples import Example
+from treegraft.pipeline.treebank.levels import simpler_supertags
 
 
 def initial_tagger(
@@ -38,19 +40,28 @@ def initial_tagger(
     )
     start = sorted({parse_supertag(tag).label for tag in roots})
     conventions = learn_conventions([each.words for each in gold], settings.data.language)
-    return TorchTagger(network, start, conventions)
+    simpler = simpler_supertags(network.tags.supertags, gold)
+    return TorchTagger(network, start, conventions, simpler=simpler)
 
 
 @torch.no_grad()
 def adopt_weights(network: Network, folder: str, encoder_dir: str | None) -> None:
     """Copy an earlier model's weights; the rows of tables are matched by name.
 
-    Either model may lack a frozen encoder, and their function tags may differ.
+    Either model may lack a frozen encoder, and their function tags may differ. The members of a
+    larger ensemble take the earlier ones in turn.
     """
     earlier = load_torch_model(model_folder(folder), encoder=encoder_dir).network
+    for member, source in zip(network.members(), cycle(earlier.members())):
+        _adopt_member(member, source, folder)
+
+
+def _adopt_member(network: Network, earlier: Network, folder: str) -> None:
     weights, rows, earlier_rows = earlier.state_dict(), network.row_names(), earlier.row_names()
     same_functions = network.function_set == earlier.function_set
     for name, tensor in network.state_dict().items():
+        if name.startswith("others."):
+            continue
         if ".frozen_" in name and name not in weights:
             continue
         if "functions." in name and not same_functions:

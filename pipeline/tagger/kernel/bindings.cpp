@@ -132,6 +132,7 @@ NB_MODULE(_scorer, module) {
                  new (self) Choices(routines_named(instructions), tokens, unpacked<int32_t>(parts_of_speech),
                                     unpacked<Given>(given), max_tags, max_heads, min_probability, head_weight);
              })
+        .def("prefer", [](Choices& choices, const Bytes& simpler) { choices.prefer(unpacked<Simpler>(simpler)); })
         .def("add_sentence", &add_sentence, Release())
         .def("tags", [](const Choices& choices) { return arrays(choices.tags); })
         .def("heads", [](const Choices& choices) { return arrays(choices.heads); });

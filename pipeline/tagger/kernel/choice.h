@@ -2,6 +2,8 @@
 // Scores from torch come here too.
 #pragma once
 
+#include <numeric>
+
 #include "arrays.h"
 
 namespace treegraft::tagger {
@@ -19,6 +21,11 @@ struct Given {
 struct Candidate {
     float score;
     int32_t id;
+};
+
+// A supertag, another that is the same without some levels, and how many (treebank/levels.py).
+struct Simpler {
+    int32_t supertag, simpler, levels;
 };
 
 // One distribution a token: token t has the entries starts[t] to starts[t + 1].
@@ -52,10 +59,11 @@ public:
         for (int i = 0; i < found; ++i) into[before + i] = {row[places_[i]], ids ? ids[places_[i]] : places_[i]};
     }
 
-    void choose(int token, const float* row, int width) {
+    // The entries of a padded row that are within the margin of its best.
+    std::vector<Candidate>& near_best(const float* row, int width) {
         candidates_.clear();
         gather(row, width, best_of(row, width) + margin, nullptr, candidates_);
-        choose(token, candidates_);
+        return candidates_;
     }
 
     void fix(int token, int32_t id) {
@@ -181,6 +189,28 @@ public:
     int tokens() const { return tokens_; }
     Given given(int token) const { return given_.empty() ? Given{} : given_[token]; }
 
+    // The rows are in the order of their supertags.
+    void prefer(std::vector<Simpler> simpler) {
+        const int size = count(parts_of_speech);
+        first_simpler_.assign(size + 1, 0);
+        int last = 0;
+        for (const Simpler& row : simpler) {
+            require(last <= row.supertag && row.supertag < size && row.simpler >= 0 && row.simpler < size,
+                    "a simpler supertag is out of range");
+            ++first_simpler_[(last = row.supertag) + 1];
+        }
+        std::partial_sum(first_simpler_.begin(), first_simpler_.end(), first_simpler_.begin());
+        simpler_ = std::move(simpler);
+        places_.assign(size, FREE);
+    }
+
+    // From the scores of the supertags that are worth considering.
+    void choose_tags(int token, std::vector<Candidate>& candidates) {
+        if (given(token).supertag != FREE) return tags.fix(token, given(token).supertag);
+        if (!simpler_.empty()) raise_simpler(candidates);
+        tags.choose(token, candidates);
+    }
+
     // From the scores of all supertags.
     void choose_tags(int token, const float* scores) {
         const Given fixed = given(token);
@@ -191,7 +221,7 @@ public:
         if (fixed.limits_parts())
             for (int id = 0; id < size; ++id)
                 if (!fixed.allows(parts_of_speech[id])) row_[id] = FORBIDDEN;
-        tags.choose(token, row_.data(), count(row_));
+        choose_tags(token, tags.near_best(row_.data(), count(row_)));
     }
 
     // From the scores of the root and of each word, for the word at `position`.
@@ -200,14 +230,35 @@ public:
         row_.assign(padded(size), FORBIDDEN);
         for (int head = 0; head < size; ++head) row_[head] = scores[head] * head_weight_;
         row_[position] = FORBIDDEN;
-        heads.choose(token, row_.data(), count(row_));
+        heads.choose(token, heads.near_best(row_.data(), count(row_)));
     }
 
 private:
+    static constexpr float LEVEL_COST = 0.01f;  // enough to break a tie, and to show in eight decimals
+
     const int tokens_;
     const std::vector<Given> given_;
     const float head_weight_;
     Buffer<float> row_;
+    std::vector<Simpler> simpler_;
+    std::vector<int32_t> first_simpler_;  // supertag t has the rows first_simpler_[t] to first_simpler_[t + 1]
+    std::vector<int32_t> places_;         // of each supertag among the candidates; FREE between tokens
+
+    // score(simpler) = max(score(simpler), score(supertag) + LEVEL_COST * levels), over all rows.
+    void raise_simpler(std::vector<Candidate>& candidates) {
+        const int scored = count(candidates);
+        for (int i = 0; i < scored; ++i) places_[candidates[i].id] = i;
+        for (int i = 0; i < scored; ++i) {
+            const auto [score, id] = candidates[i];
+            for (int row = first_simpler_[id]; row < first_simpler_[id + 1]; ++row) {
+                const Candidate raised{score + LEVEL_COST * simpler_[row].levels, simpler_[row].simpler};
+                int32_t& place = places_[raised.id];
+                if (place == FREE) place = count(candidates), candidates.push_back(raised);
+                candidates[place].score = std::max(candidates[place].score, raised.score);
+            }
+        }
+        for (const Candidate& candidate : candidates) places_[candidate.id] = FREE;
+    }
 };
 
 }  // namespace treegraft::tagger

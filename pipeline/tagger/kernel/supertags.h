@@ -49,8 +49,7 @@ public:
             for (int token = block.first; token < end; ++token) {
                 std::vector<Candidate>& candidates = block.candidates[token - block.first];
                 refine(features[token], block.best[token - block.first] + PLAUSIBLE, candidates);
-                const int32_t given = choices.given(token).supertag;
-                given == FREE ? choices.tags.choose(token, candidates) : choices.tags.fix(token, given);
+                choices.choose_tags(token, candidates);
             }
         }
     }

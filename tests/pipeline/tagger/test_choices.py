@@ -15,11 +15,11 @@ def rows(starts, ids, probabilities):
     )
 
 
-def assert_top_of_softmax(scores, found, most, least):
+def assert_top_of_softmax(scores, found, most, least, ties_in_order=True):
     for row, (ids, probabilities) in zip(scores, rows(*found), strict=True):
         best = np.argsort(-row, kind="stable")[:most]
         best = best[row[best] >= row[best[0]] + np.float32(np.log(least))]
-        assert list(ids) == list(best)
+        assert list(ids) == list(best) if ties_in_order else list(row[ids]) == list(row[best])
         weights = np.exp(row[best].astype(float) - row[best[0]])
         assert np.allclose(probabilities, weights / weights.sum(), rtol=1e-5, atol=1e-8)
         assert [float(f"{p:.8f}") for p in probabilities] == list(probabilities)

@@ -8,12 +8,23 @@ from tests.support import TINY_MODEL, refusal, run
 from treegraft.parser.errors import InputError
 from treegraft.pipeline import Pipeline
 from treegraft.pipeline.tagger.loading import load_model
-from treegraft.pipeline.tagger.saved import PARTS, SavedModel, model_folder, read_model, write_model
+from treegraft.pipeline.tagger.saved import (
+    PARTS,
+    SIMPLER,
+    SavedModel,
+    model_folder,
+    read_model,
+    write_model,
+)
 
 
-def test_a_model_of_format_version_1_still_gives_its_trees():
-    expected = TINY_MODEL.with_suffix(".mrg").read_text()
-    assert run("parse", "--model", TINY_MODEL, TINY_MODEL.with_suffix(".txt")).out == expected
+@pytest.mark.parametrize(
+    ("version", "flags"), [(1, []), (2, ["--functions"]), (3, ["--functions"])]
+)
+def test_a_model_of_each_format_version_still_gives_its_trees(version, flags):
+    model = TINY_MODEL.with_name(f"version-{version}")
+    expected = model.with_suffix(".mrg").read_text()
+    assert run("parse", "--model", model, *flags, TINY_MODEL.with_suffix(".txt")).out == expected
 
 
 @pytest.mark.parametrize(
@@ -21,7 +32,7 @@ def test_a_model_of_format_version_1_still_gives_its_trees():
     [
         (
             "model.json",
-            lambda data: data.replace(b'"version": 1', b'"version": 3'),
+            lambda data: data.replace(b'"version": 1', b'"version": 4'),
             "upgrade Treegraft",
         ),
         ("model.json", lambda data: data[:500], "damaged"),
@@ -92,6 +103,7 @@ def test_every_tensor_is_checked(tmp_path):
         lambda description, _: description["vocabulary"]["words"].append("more"),
         lambda _, tensors: tensors[PARTS].fill(10**6),
         lambda _, tensors: tensors[PARTS].fill(-1),
+        lambda _, tensors: tensors.update({SIMPLER: np.array([[0, 10**6, 1]], np.int32)}),
     ],
 )
 def test_a_model_whose_parts_disagree_is_refused(tmp_path, change):

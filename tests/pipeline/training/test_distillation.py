@@ -10,11 +10,12 @@ import numpy as np
 import pytest
 import torch
 
-from tests.support import ROOT, TINY, TREEGRAFT, refusal, run
+from tests.support import DATA, ROOT, TINY, TREEGRAFT, refusal, run
 from tests.tiny_encoders import save_tiny_encoder
 from treegraft import Pipeline
 from treegraft.pipeline.network.frozen_states import FrozenStates
 from treegraft.pipeline.training.examples import Beliefs, Example, Lessons
+from treegraft.pipeline.training.labels import read_lessons
 from treegraft.pipeline.training.targets import Answers
 from treegraft.pipeline.treebank.reader import TreebankReader
 
@@ -24,10 +25,11 @@ FROZEN = [*TINY, "encoder=frozen", "encoder.name=owner/tiny", "encoder.layers_re
 
 @pytest.fixture(scope="module")
 def home(tmp_path_factory):
-    """An encoder of three layers, a teacher trained over two of them, and raw text."""
+    """An encoder of three layers, an ensemble trained over two of them, and raw text."""
     home = tmp_path_factory.mktemp("distillation")
     save_tiny_encoder(home / "encoder", num_hidden_layers=3)
-    run("run", *FROZEN, f"encoder_dir={home / 'encoder'}", f"run_dir={home / 'teacher'}")
+    places = f"encoder_dir={home / 'encoder'}", f"run_dir={home / 'teacher'}"
+    run("run", *FROZEN, "network.members=2", *places)
     trees = TreebankReader().read(str(SAMPLE / "train.mrg"))
     (home / "text.txt").write_text("".join(" ".join(tree.leaves()) + "\n" for tree in trees))
     return home
@@ -110,9 +112,17 @@ def test_killed_labelling_resumes_to_the_same_bytes_and_the_student_learns(home,
         for folder in (whole, killed)
     )
     assert found == expected and len(found) > 30
+    taught = read_lessons(whole / "label").examples
+    assert sum("-SBJ" in "".join(each.functions) for each in taught) > len(taught) / 2
 
     run(*student(home, killed), "distill.teacher=null", "distill.text=null")
     assert dev_f1(whole) > dev_f1(killed) + 10
+
+
+def test_labels_of_format_version_1_still_open():
+    (example,) = read_lessons(DATA / "labels-1").examples
+    assert (example.words, example.heads, example.functions) == (["It", "rains"], [2, 0], [])
+    assert example.beliefs.heads[:, 0].tolist() == [2, 0]
 
 
 @pytest.mark.parametrize("weight", [0.25, 1.0, 1.5])
