@@ -1,7 +1,7 @@
 """Elementary trees as templates of flat rules, one rule for each node with children.
 
-After Waszczuk, Savary and Parmentier (2016), with the top and bottom features of Vijay-Shanker and
-Joshi (1988). For a node N with the label A and the children C1 ... Cn, the rule is
+After Waszczuk, Savary and Parmentier (CIAA 2016), with the top and bottom features of Vijay-Shanker
+and Joshi (1988). For a node N with the label A and the children C1 ... Cn, the rule is
 
     (1)  N -> C1 ... Cn                 if top(N) = bottom(N)
 

@@ -20,6 +20,7 @@ _MUON = "muon "  # before its parameters' numbers in a checkpoint
 class Optimizer:
     """AdamW, or with ``train.optimizer=muon`` Muon for the matrices of the hidden layers.
 
+    Muon is Jordan et al.'s (2024), scaled to take AdamW's learning rate (Liu et al. 2025).
     Pretrained weights get a rate of their own, and only matrices and tables decay.
     """
 

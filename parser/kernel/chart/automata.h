@@ -1,5 +1,5 @@
 // One layer of rules as automata: a plain list, a prefix tree, or a minimal automaton
-// (Waszczuk, Savary and Parmentier 2016). A state is a place in the bodies of some rules.
+// (Waszczuk, Savary and Parmentier, CIAA 2016). A state is a place in the bodies of some rules.
 #pragma once
 
 #include <functional>

@@ -1,5 +1,5 @@
 // The agenda-and-chart engine: bottom-up parsing as deduction (Shieber, Schabes and Pereira 1995),
-// with the items of Waszczuk, Savary and Parmentier (2016). A strategy sets the order of the work.
+// with the items of Waszczuk, Savary and Parmentier (CIAA 2016). A strategy sets the order of the work.
 //
 // Above each inference rule, [X, i, j, g] is a passive item of the symbol X and [q, i, j, g] an active
 // item in the state q, over the words i..j with the gap g, or - for none. Each rule also unifies its

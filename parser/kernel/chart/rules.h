@@ -1,5 +1,5 @@
 // Elementary trees as flat rules over a DAG, in which equal subtrees are one symbol
-// (Waszczuk, Savary and Parmentier 2016).
+// (Waszczuk, Savary and Parmentier, CIAA 2016).
 //
 // Rules come in two layers. The base has the trees that any sentence can use, and never changes.
 // Over it, each sentence has a layer with the trees of its words, whose numbers go on from the base's.
