@@ -18,7 +18,7 @@ COMMANDS = {
     "earley": "list every derived tree in Partage TSV",
     "dummy": "print each word's best supertag and head, without parsing",
     "remcol": "remove a column from Partage TSV",
-    "grammar": "work with hand-written grammars: parse, induce, compile, stats, browse",
+    "grammar": "hand-written grammars: parse, test, induce, compile, stats, browse",
     "serve": "serve a web page and a JSON API that parse text",
 }
 BAD_INPUT, BAD_USAGE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 0

@@ -95,7 +95,10 @@ def _options(arguments: list[str]) -> argparse.Namespace:
     if given and (os.path.exists(options.ray) or ":" not in options.ray):
         options.file, options.ray = options.ray, "local"
     if options.output and (options.format or options.file == STDIN):
-        parser.error("--output takes a file, folder or glob and writes Parquet; leave out --format")
+        parser.error(
+            "--output takes a file, folder or glob and writes Parquet; leave out --format, "
+            "or for one file of text use > FILE"
+        )
     if options.keep_tags and options.input_format not in ("conllu", "tagged"):
         parser.error("--keep-tags needs --input-format conllu")
     if options.confidence and not options.output and options.format not in _WITH_PROBABILITIES:

@@ -51,7 +51,7 @@ def inputs_of(settings: Settings, run: Path) -> dict[str, str]:
 
 
 def build(settings: Settings, run: Path, out: Path) -> None:
-    """Write the splits, the head table that was used, and report.json."""
+    """Write the splits, the gold trees of dev and test, the head table, and report.json."""
     reader = TreebankReader(settings.data.encoding, settings.data.lemmas, settings.data.whole_tags)
     splits = {
         split: _read(settings, split, reader) for split in SPLITS if _sources(settings, split)
@@ -79,6 +79,9 @@ def build(settings: Settings, run: Path, out: Path) -> None:
         ]
         weights = [each.weight for each in examples]
         save_split(out / split, analyses, trees, weights, _functions(examples, analyses))
+        if split != "train":
+            with write_text(out / f"{split}.mrg") as gold:
+                gold.writelines(f"{each.tree}\n" for each in examples)
         used = Counter(tag for analysis in analyses for tag in analysis.supertags)
         known = known or used
         coverage = percent(sum(n for tag, n in used.items() if tag in known), used.total())

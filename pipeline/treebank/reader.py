@@ -6,7 +6,7 @@ import glob
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from treegraft.parser.errors import InputError
+from treegraft.parser.errors import InputError, excerpt, notify
 from treegraft.parser.files import STDIN, display_name, read_lines
 from treegraft.parser.limits import MAX_WORDS
 from treegraft.parser.tree import Tree
@@ -15,6 +15,7 @@ from treegraft.pipeline.treebank.formats.graph import Notes
 from treegraft.pipeline.treebank.normalize import normalize
 
 _NOT_DATA = ("readme", "license", "licence", "copying", "changelog", "thumbs.db", "desktop.ini")
+_LEMMA_SAMPLE, _LEMMA_SHARE = 100, 0.8  # words; the share with a hyphen that shows lemmas
 
 
 def find_files(source: str) -> list[str]:
@@ -54,6 +55,7 @@ class TreebankReader:
         self._lemmas = lemmas
         self._whole_tags = whole_tags
         self._notes = Notes()
+        self._first_words: list[str] = []
         self.empty_trees = 0
 
     @property
@@ -95,4 +97,16 @@ class TreebankReader:
                         f"the tree is over the limit of {MAX_WORDS:,} words", name, line
                     )
                 else:
+                    self._watch_for_lemmas(normalized, name)
                     yield normalized
+
+    def _watch_for_lemmas(self, tree: Tree, name: str) -> None:
+        """A model would learn ``word-lemma`` as words, score well, and then fail on real text."""
+        words = self._first_words
+        if self._lemmas or len(words) >= _LEMMA_SAMPLE:
+            return
+        words += tree.leaves()
+        joined = [word for word in words if "-" in word[1:-1]]
+        if len(words) >= _LEMMA_SAMPLE and len(joined) >= _LEMMA_SHARE * len(words):
+            cure = "if so, give --lemmas, or data.lemmas=true in a run"
+            notify(f"{name}: the words look like word-lemma, as {excerpt(joined[0])} does; {cure}")

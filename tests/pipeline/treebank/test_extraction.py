@@ -58,6 +58,13 @@ def test_awkward_trees(given_tree, expected):
     assert through_tsv(given_tree) == f"(TOP {expected})\n"
 
 
+def test_words_that_look_like_lemmas_get_one_warning():
+    trees = "(IP (VB fer-fara) (N hann-hann))\n" * 120
+    assert run("extract", "-", stdin=trees).err.count("look like word-lemma") == 1
+    assert "word-lemma" not in run("extract", "--lemmas", "-", stdin=trees).err
+    assert "word-lemma" not in run("extract", "-", stdin=trees.replace("-hann", "")).err
+
+
 def test_lemmas_have_a_switch():
     assert (
         through_tsv("(IP (VB fer-fara) (, --) (N a-b-a-b))", "--lemmas")
