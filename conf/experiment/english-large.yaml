@@ -5,12 +5,14 @@ defaults:
   - override /encoder: mpnet
 
 run_dir: runs/english-large
-encoder: {min_count: 4, dropout: 0.25}
-network: {dropout: 0.2}
+# The pretrained encoder knows the rarer words, and leaving them out makes room for three members.
+encoder: {min_count: 16, dropout: 0.2}
+network: {dropout: 0.2, members: 3}
 train:
   init: runs/english-start
-  epochs: 6
+  epochs: 5
   batch_tokens: 2000
   optimizer: muon
   learning_rate: 3e-3
+  weight_decay: 0.25
   dev_sentences: 3000
