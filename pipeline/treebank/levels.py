@@ -30,11 +30,17 @@ def simpler_supertags(supertags: Sequence[str], gold: Iterable[Analysis]) -> byt
     A row is three int32, as ``Simpler`` in choice.h: the two ids, and how many levels are gone.
     """
     needless = _seldom_empty(gold)
-    ids = {text: id for id, text in enumerate(supertags)}
+    levels = [{level.label for level, _ in _levels(text)} & needless for text in supertags]
+    barest = list(map(_without_levels, supertags, levels))
+    families: dict[str, list[int]] = {}
+    for id, text in enumerate(barest):
+        families.setdefault(text, []).append(id)
     rows = array("i")
     for id, text in enumerate(supertags):
-        for other in sorted(_without_levels(text, needless) & ids.keys()):
-            rows.extend((id, ids[other], len(_levels(text)) - len(_levels(other))))
+        for other in families[barest[id]]:
+            gone = levels[id] - levels[other]
+            if gone and _without_levels(text, gone) == supertags[other]:
+                rows.extend((id, other, len(gone)))
     return rows.tobytes()
 
 
@@ -51,14 +57,12 @@ def _seldom_empty(gold: Iterable[Analysis]) -> set[str]:
     return {label for label in uses if empty[label] <= _MOST_EMPTY * uses[label]}
 
 
-def _without_levels(text: str, labels: set[str]) -> set[str]:
-    """What is left of a supertag without one or more of its levels that have these labels."""
-    shorter = {
-        text.replace(str(level), str(below))
-        for level, below in _levels(text)
-        if level.label in labels
-    }
-    return shorter.union(*(_without_levels(each, labels) for each in shorter))
+def _without_levels(text: str, labels: set[str]) -> str:
+    """What is left of a supertag without its levels that have these labels."""
+    for level, below in _levels(text):  # from the top, so each is still whole in its turn
+        if level.label in labels:
+            text = text.replace(str(level), str(below))
+    return text
 
 
 @lru_cache(maxsize=1 << 14)

@@ -36,6 +36,15 @@ def test_a_level_that_the_treebank_leaves_empty_is_kept():
     assert rows([FILLED, EMPTY]) == [[2, 1, 1]]
 
 
+def test_a_spine_may_have_many_levels():
+    supertags = ["(NP (NN <>))"]
+    for level in range(1, 41):
+        supertags.append(f"(NP^{level} {supertags[-1]})")
+    modifiers = [f"(NP^{level}* (JJ <>))" for level in range(1, 41)]
+    gold = Analysis(["word"] * 41, [supertags[-1], *modifiers], [0] + [1] * 40)
+    assert len(simpler_supertags(supertags, [gold])) == 12 * (41 * 40 // 2)
+
+
 @pytest.mark.parametrize("instructions", _scorer.instruction_sets())
 @settings(max_examples=30)
 @given(seed=st.integers(0, 10**6), pairs=st.integers(0, 10))
