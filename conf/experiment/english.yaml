@@ -10,12 +10,12 @@ distill:
   teacher: runs/english-large
   text: ${data.root}/english-text.txt
   input_format: tokens
-  max_words: 2_500_000
-  weight: 0.34
+  weight: 0.45
 train:
   init: runs/english-large
-  epochs: 10
+  epochs: 7
   batch_tokens: 3000
   optimizer: muon
   learning_rate: 4e-3
+  weight_decay: 0.1
   dev_sentences: 3000
