@@ -8,7 +8,7 @@ INSTALL := -m pip install --quiet --disable-pip-version-check --no-warn-conflict
 PIP := PIP_CONSTRAINT=constraints.txt PIP_BUILD_CONSTRAINT=constraints.txt $(BIN)/python $(INSTALL)
 REQUIREMENTS := $(PYTHON) tools/requirements.py
 KERNELS := CMakeLists.txt $(wildcard parser/kernel/*/* pipeline/*/kernel/*)
-KERNEL_TESTS := tests/parser tests/pipeline/tagger $(wildcard tests/pipeline/test_*.py)
+KERNEL_TESTS := tests/parser tests/pipeline/tagger tests/pipeline/parsing $(wildcard tests/pipeline/test_*.py)
 PYTEST := pytest -q -n 2 --dist worksteal $(TESTS)
 OLDEST := build/oldest
 

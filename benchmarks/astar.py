@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.measure import TREEGRAFT, in_turns, measure, print_table
-from treegraft.pipeline.resources import DATA
+from treegraft.pipeline.support.resources import DATA
 from treegraft.pipeline.treebank.reader import TreebankReader
 
 _FLAGS = ("astar", "-s", "TOP", "-i")

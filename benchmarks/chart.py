@@ -9,7 +9,7 @@ from typing import Any
 from benchmarks import craft
 from benchmarks.measure import print_table
 from treegraft.parser import ChartParser, load_grammar
-from treegraft.pipeline.resources import DATA
+from treegraft.pipeline.support.resources import DATA
 
 _CONFIGURATIONS: dict[str, dict[str, Any]] = {
     "list, no shared subtrees": {"compression": "list", "share": False},

@@ -18,7 +18,7 @@ from pathlib import Path
 from benchmarks import craft
 from benchmarks.measure import TREEGRAFT, Usage, in_turns, measure, print_table
 from treegraft.parser import ChartParser, load_grammar
-from treegraft.pipeline.resources import DATA
+from treegraft.pipeline.support.resources import DATA
 
 _PARTAGE_SECONDS = 14.0  # recorded with the workload, for its sentences of up to 20 words
 _LONG_WORDS, _LONG_SENTENCES = 60, 3

@@ -14,9 +14,9 @@ from benchmarks import craft
 from benchmarks.measure import print_table
 from treegraft.parser import ChartParser, CoarseToFineParser, Tree, load_grammar, read_coarse_map
 from treegraft.parser.chart.coarse import THRESHOLD
-from treegraft.parser.files import write_text
 from treegraft.parser.grammar.anchoring import Anchorer
 from treegraft.parser.grammar.model import Grammar
+from treegraft.parser.support.files import write_text
 from treegraft.pipeline.evaluation.parameters import read_parameters
 from treegraft.pipeline.evaluation.scoring import Bracketing, Tally, score
 from treegraft.pipeline.views.charts import line_chart

@@ -11,10 +11,10 @@ from typing import Any
 from benchmarks.measure import print_table
 from treegraft.parser.astar.partage import format_sentence, read_partage
 from treegraft.pipeline.config.schema import ParserSettings
-from treegraft.pipeline.decoding import Decoder
 from treegraft.pipeline.evaluation.parameters import read_parameters
 from treegraft.pipeline.evaluation.scoring import Tally, read_back, score
-from treegraft.pipeline.records import read_json
+from treegraft.pipeline.parsing.decoding import Decoder
+from treegraft.pipeline.support.records import read_json
 from treegraft.pipeline.treebank.tables import Split
 
 _Row = list[tuple[Any, float]]

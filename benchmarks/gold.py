@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from treegraft.parser.files import FilePath
-from treegraft.parser.tree import Tree
+from treegraft.parser.support.files import FilePath
+from treegraft.parser.trees.tree import Tree
 from treegraft.pipeline.evaluation.parameters import read_parameters
 from treegraft.pipeline.evaluation.scoring import Bracketing, Tally, score
-from treegraft.pipeline.parses import Parse
+from treegraft.pipeline.parsing.parses import Parse
 from treegraft.pipeline.treebank.reader import TreebankReader, find_files
 
 

@@ -11,8 +11,8 @@ from benchmarks.measure import TREEGRAFT, measure, print_table
 from treegraft.parser import ChartParser, load_grammar
 from treegraft.parser.formats.sexp import read_sexp
 from treegraft.parser.grammar.unfactoring import count_plain_trees, unfactor
-from treegraft.parser.metagrammar.compiler import compile_metagrammar
-from treegraft.pipeline.resources import DATA
+from treegraft.parser.metagrammar.smg.compiler import compile_metagrammar
+from treegraft.pipeline.support.resources import DATA
 
 _GRAMMARS = DATA / "grammars"
 _SENTENCE = "gives cat to cats big cat to cat cats to big cats cat to cat"

@@ -17,12 +17,12 @@ from safetensors import deserialize
 from benchmarks.measure import TREEGRAFT, in_turns, print_table
 from benchmarks.tokenization import written
 from treegraft.pipeline.config.schema import ParserSettings, TagSettings
-from treegraft.pipeline.decoding import Decoder
+from treegraft.pipeline.models.saved import model_folder, read_model
+from treegraft.pipeline.parsing.decoding import Decoder
 from treegraft.pipeline.tagger import _scorer
 from treegraft.pipeline.tagger.loading import load_model
 from treegraft.pipeline.tagger.process import tune_process
 from treegraft.pipeline.tagger.quantized import QuantizedTagger
-from treegraft.pipeline.tagger.saved import model_folder, read_model
 from treegraft.pipeline.tagger.tagger import chunks, instruction_set
 from treegraft.pipeline.treebank.reader import TreebankReader, find_files
 

@@ -11,16 +11,16 @@ from typing import Any
 
 from benchmarks.gold import f1, read_trees
 from benchmarks.measure import print_table
-from treegraft.parser.tree import Tree
+from treegraft.parser.trees.tree import Tree
 from treegraft.pipeline.api import Pipeline
-from treegraft.pipeline.calibration import fit_temperature, reliability
-from treegraft.pipeline.decoding import FALLBACK
 from treegraft.pipeline.evaluation.scoring import Bracketing
-from treegraft.pipeline.parses import Parse
-from treegraft.pipeline.steering import searched_tag
+from treegraft.pipeline.models.saved import model_folder
+from treegraft.pipeline.parsing.calibration import fit_temperature, reliability
+from treegraft.pipeline.parsing.decoding import FALLBACK
+from treegraft.pipeline.parsing.parses import Parse
+from treegraft.pipeline.parsing.steering import searched_tag
 from treegraft.pipeline.tagger.loading import load_model
 from treegraft.pipeline.tagger.process import tune_process
-from treegraft.pipeline.tagger.saved import model_folder
 
 
 def main() -> None:

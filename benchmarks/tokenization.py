@@ -13,8 +13,8 @@ from itertools import accumulate, pairwise
 from pathlib import Path
 
 from benchmarks.measure import print_table
-from treegraft.parser.files import read_blocks
-from treegraft.pipeline.records import read_json
+from treegraft.parser.support.files import read_blocks
+from treegraft.pipeline.support.records import read_json
 from treegraft.pipeline.text.conventions import Conventions, learn_conventions
 from treegraft.pipeline.text.inputs import read_sentences
 from treegraft.pipeline.text.spelling import spelling

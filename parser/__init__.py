@@ -1,21 +1,21 @@
 """Grammars and search. Nothing here is learned, and nothing imports torch."""
 
-from treegraft.parser.lazy import lazy_exports
+from treegraft.parser.support.lazy import lazy_exports
 
 TYPE_CHECKING = False  # importing `typing` costs start-up time
 if TYPE_CHECKING:
     from treegraft.parser.astar.partage import read_partage
     from treegraft.parser.astar.scores import Inventory, Scores
     from treegraft.parser.astar.search import AStar
-    from treegraft.parser.brackets import parse_tree
     from treegraft.parser.chart.coarse import CoarseToFineParser
     from treegraft.parser.chart.parsing import ChartParser
     from treegraft.parser.derivation import Derivation
-    from treegraft.parser.errors import InputError, OutOfBudgetError
     from treegraft.parser.forest.forest import Forest
     from treegraft.parser.formats.coarse_map import read_coarse_map
     from treegraft.parser.loading import load_grammar
-    from treegraft.parser.tree import Tree
+    from treegraft.parser.support.errors import InputError, OutOfBudgetError
+    from treegraft.parser.trees.brackets import parse_tree
+    from treegraft.parser.trees.tree import Tree
 
 __all__ = [
     "AStar",
@@ -41,13 +41,13 @@ __getattr__ = lazy_exports(
         "CoarseToFineParser": "chart.coarse",
         "Derivation": "derivation",
         "Forest": "forest.forest",
-        "InputError": "errors",
+        "InputError": "support.errors",
         "Inventory": "astar.scores",
-        "OutOfBudgetError": "errors",
+        "OutOfBudgetError": "support.errors",
         "Scores": "astar.scores",
-        "Tree": "tree",
+        "Tree": "trees.tree",
         "load_grammar": "loading",
-        "parse_tree": "brackets",
+        "parse_tree": "trees.brackets",
         "read_coarse_map": "formats.coarse_map",
         "read_partage": "astar.partage",
     },

@@ -13,7 +13,7 @@ from treegraft.parser.supertag import (
     ElementaryTree,
     is_starred,
 )
-from treegraft.parser.tree import Tree
+from treegraft.parser.trees.tree import Tree
 
 OPERATIONS = {INITIAL: "substitution", AUXILIARY: "adjunction", SISTER: "sister-adjunction"}
 

@@ -6,13 +6,13 @@ import os
 import re
 from collections.abc import Sequence
 
-from treegraft.parser.collection import no_collection
-from treegraft.parser.errors import InputError, notify
-from treegraft.parser.files import FilePath, display_name, read_blocks
 from treegraft.parser.formats.sexp import read_sexp
 from treegraft.parser.grammar.checks import check_tree, idle_parts, unknown_names, warn
 from treegraft.parser.grammar.lexicon import Lexicon
 from treegraft.parser.grammar.model import Entry, Grammar
+from treegraft.parser.support.errors import InputError, notify
+from treegraft.parser.support.files import FilePath, display_name, read_blocks
+from treegraft.parser.support.garbage import no_collection
 
 _OPENING = re.compile(r"(?:\s+|(?:[;]|//|%%|#(?!include)).*|/\*[\s\S]*?\*/)*")
 _FORMATS = "s-expressions, NLTK's rules, XTAG, tulipac, XMG's XML or SMG"
@@ -106,7 +106,7 @@ def _read_grammar(path: FilePath, encoding: str | None) -> tuple[str, Grammar]:
 
         grammar = read_tulipac(text, name)
     elif kind == "smg":
-        from treegraft.parser.metagrammar.compiler import compile_metagrammar
+        from treegraft.parser.metagrammar.smg.compiler import compile_metagrammar
 
         grammar = compile_metagrammar(text, name)
     else:

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from functools import lru_cache
 
-from treegraft.parser.brackets import parse_tree
-from treegraft.parser.errors import InputError, excerpt
-from treegraft.parser.tree import Tree, written_word
+from treegraft.parser.support.errors import InputError, excerpt
+from treegraft.parser.trees.brackets import parse_tree
+from treegraft.parser.trees.tree import Tree, written_word
 
 ANCHOR = "<>"
 EMPTY = "-NONE-"

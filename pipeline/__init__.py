@@ -1,17 +1,17 @@
 """Everything learned or orchestrated: treebanks, the tagger, experiments and commands."""
 
-from treegraft.parser.lazy import lazy_exports
+from treegraft.parser.support.lazy import lazy_exports
 
 TYPE_CHECKING = False  # importing `typing` costs start-up time
 if TYPE_CHECKING:
     from treegraft.pipeline.api import Pipeline
-    from treegraft.pipeline.decoding import Parse
+    from treegraft.pipeline.parsing.parses import Parse
     from treegraft.pipeline.text.tokens import Token
 
 __version__ = "0.1.0"
 __all__ = ["Parse", "Pipeline", "Token"]
 __getattr__ = lazy_exports(
-    __name__, {"Parse": "decoding", "Pipeline": "api", "Token": "text.tokens"}
+    __name__, {"Parse": "parsing.parses", "Pipeline": "api", "Token": "text.tokens"}
 )
 
 if __name__ == "pipeline":

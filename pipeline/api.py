@@ -10,11 +10,12 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from treegraft.parser.astar.scores import Scores
-from treegraft.parser.errors import InputError, notify
-from treegraft.parser.files import FilePath
-from treegraft.parser.tree import escape_brackets
+from treegraft.parser.support.errors import InputError, notify
+from treegraft.parser.support.files import FilePath
+from treegraft.parser.trees.tree import escape_brackets
 from treegraft.pipeline.config.schema import ParserSettings, TagSettings
-from treegraft.pipeline.decoding import (
+from treegraft.pipeline.models.saved import model_folder
+from treegraft.pipeline.parsing.decoding import (
     FALLBACK,
     UNSATISFIED,
     WIDENED,
@@ -25,10 +26,9 @@ from treegraft.pipeline.decoding import (
     plain_labels,
     respell_tags,
 )
-from treegraft.pipeline.parses import Parse
-from treegraft.pipeline.steering import Phrase, checked_phrases, searched_tag
+from treegraft.pipeline.parsing.parses import Parse
+from treegraft.pipeline.parsing.steering import Phrase, checked_phrases, searched_tag
 from treegraft.pipeline.tagger.loading import load_model
-from treegraft.pipeline.tagger.saved import model_folder
 from treegraft.pipeline.tagger.tagger import Given, Tagged, Tagger, chunks
 from treegraft.pipeline.text.conventions import Conventions, read_abbreviations
 from treegraft.pipeline.text.inputs import SPLIT_AT, Sentence, read_sentences

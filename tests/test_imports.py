@@ -4,29 +4,55 @@ import ast
 import subprocess
 import sys
 from graphlib import TopologicalSorter
+from importlib import import_module
 
 import pytest
 
 import treegraft
 from tests.support import DATA, ROOT
+from treegraft._aliases import MOVED
 
 HEAVY = ("torch", "transformers", "hydra", "omegaconf", "datasets")
 # A folder or module imports only from itself and from those before it. The modules that stand
 # directly in a package and are not named here come first in it.
 ORDER = [
     "parser",
-    *(f"parser.{name}" for name in ("drawing", "tree", "brackets", "supertag", "derivation")),
-    *(f"parser.{name}" for name in ("astar", "grammar", "formats", "metagrammar")),
-    *(f"parser.{name}" for name in ("drawing.grammars", "loading", "compiled", "forest", "chart")),
+    "parser.support",
+    "parser.drawing",
+    "parser.trees",
+    "parser.supertag",
+    "parser.derivation",
+    "parser.astar",
+    "parser.grammar",
+    "parser.formats",
+    "parser.metagrammar",
+    "parser.drawing.grammars",
+    "parser.loading",
+    "parser.compiled",
+    "parser.forest",
+    "parser.chart",
     "pipeline",
-    *(f"pipeline.{name}" for name in ("config", "text", "treebank", "evaluation")),
-    *(f"pipeline.{name}" for name in ("parses", "steering", "decoding")),
-    *(f"pipeline.{name}" for name in ("network", "tagger", "calibration", "training")),
-    *(f"pipeline.{name}" for name in ("api", "views", "web")),
-    *(
-        f"pipeline.{name}"
-        for name in ("stages", "scale", "cli", "spacy_spans", "spacy_component", "__main__")
-    ),
+    "pipeline.support",
+    "pipeline.config",
+    "pipeline.text",
+    "pipeline.treebank",
+    "pipeline.evaluation",
+    "pipeline.models",
+    "pipeline.network",
+    "pipeline.tagger",
+    "pipeline.parsing",
+    "pipeline.training",
+    "pipeline.api",
+    "pipeline.views",
+    "pipeline.web",
+    "pipeline.stages",
+    "pipeline.scale.documents",
+    "pipeline.scale.shards",
+    "pipeline.compat",
+    "pipeline.scale",
+    "pipeline.cli",
+    "pipeline.integrations",
+    "pipeline.__main__",
 ]
 FILES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
@@ -69,7 +95,7 @@ def test_imports_point_one_way(graph):
     def rank(module):
         return ORDER.index(longest(module, ORDER))
 
-    assert "parser.tree" in graph["parser.brackets"]
+    assert "parser.trees.tree" in graph["parser.trees.brackets"]
     assert [(a, b) for a in graph for b in graph[a] if rank(b) > rank(a)] == []
 
 
@@ -81,8 +107,11 @@ def test_there_is_no_circle(graph):
     ("folder", "forbidden"),
     [
         ("parser", HEAVY),
-        *((f"pipeline/{name}", ("torch",)) for name in ("text", "treebank", "evaluation")),
-        *((name, ("parser", "pipeline")) for name in ("parser", "pipeline", "benchmarks")),
+        *(
+            (f"pipeline/{name}", ("torch",))
+            for name in ("support", "text", "treebank", "evaluation", "parsing")
+        ),
+        *((name, ("parser", "pipeline")) for name in ("parser", "pipeline", "benchmarks", "tools")),
     ],
 )
 def test_heavy_libraries_and_the_aliases_stay_out(folder, forbidden):
@@ -112,6 +141,13 @@ def test_the_old_names_give_the_same_objects(tmp_path, in_checkout):
         assert python("-m", name, "--version", cwd=folder) == f"treegraft {treegraft.__version__}\n"
 
 
+def test_a_module_that_moved_keeps_its_old_path():
+    for old, new in MOVED.items():
+        assert import_module(f"treegraft.{old}") is import_module(f"treegraft.{new}")
+    with pytest.raises(ModuleNotFoundError):
+        import_module("treegraft.parser.nothing")
+
+
 def test_a_users_own_parser_and_pipeline_come_first(write, monkeypatch):
     # spaCy imports torch if it can, which is slow, and the component must not need it.
     monkeypatch.setenv("PYTHONPATH", str(write("raise ImportError", "torch.py").parent))
@@ -122,6 +158,6 @@ def test_a_users_own_parser_and_pipeline_come_first(write, monkeypatch):
 def test_partages_commands_load_nothing_heavy(command):
     program = (
         "import sys; from treegraft.pipeline.cli import main; status = main(sys.argv[1:]);"
-        f"sys.exit(status or sorted(set(sys.modules) & {{'numpy', *{HEAVY}}}) or 0)"
+        f"sys.exit(status or sorted(set(sys.modules) & {{'numpy', 'treegraft._aliases', *{HEAVY}}}) or 0)"
     )
     python("-c", program, command, "-i", DATA / "conformance" / "astar.tsv")

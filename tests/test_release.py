@@ -15,7 +15,7 @@ from tests.data.release import surface
 from tests.support import DATA, TINY_MODEL, run
 from treegraft import ChartParser, Pipeline, load_grammar
 from treegraft.pipeline.cli import main
-from treegraft.pipeline.resources import CONF
+from treegraft.pipeline.support.resources import CONF
 from treegraft.pipeline.web.grammar_app import grammar_app
 from treegraft.pipeline.web.parse_app import parse_app
 

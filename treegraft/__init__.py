@@ -1,10 +1,14 @@
 """Parsing with tree-adjoining grammars. These names are the public API."""
 
+import sys
+
 from treegraft import parser, pipeline
-from treegraft.parser.lazy import lazy_exports
+from treegraft.parser.support.lazy import lazy_exports
 
 TYPE_CHECKING = False  # importing `typing` costs start-up time
 if TYPE_CHECKING:
+    from importlib.machinery import ModuleSpec
+
     from treegraft.parser import (
         AStar,
         ChartParser,
@@ -46,3 +50,18 @@ __all__ = [
 __getattr__ = lazy_exports(
     __name__, dict.fromkeys(parser.__all__, "parser") | dict.fromkeys(pipeline.__all__, "pipeline")
 )
+
+
+class _MovedModules:
+    """The last finder that Python asks, so the table of old paths is read only if one is used."""
+
+    @staticmethod
+    def find_spec(name: str, path: object, target: object = None) -> "ModuleSpec | None":
+        if not name.startswith("treegraft."):
+            return None
+        from treegraft._aliases import moved
+
+        return moved(name)
+
+
+sys.meta_path.append(_MovedModules)

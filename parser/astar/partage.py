@@ -8,12 +8,12 @@ from itertools import count, pairwise
 
 from treegraft.parser import _kernel
 from treegraft.parser.astar.scores import Inventory, Scores
-from treegraft.parser.errors import InputError, excerpt
-from treegraft.parser.files import FilePath, display_name, read_utf8
-from treegraft.parser.limits import MAX_LINE, MAX_SUPERTAGS, MAX_WORDS
 from treegraft.parser.supertag import ANCHOR, parse_supertag
-from treegraft.parser.threads import ordered_map
-from treegraft.parser.tree import escape_brackets, written_words
+from treegraft.parser.support.errors import InputError, excerpt
+from treegraft.parser.support.files import FilePath, display_name, read_utf8
+from treegraft.parser.support.limits import MAX_LINE, MAX_SUPERTAGS, MAX_WORDS
+from treegraft.parser.support.threads import ordered_map
+from treegraft.parser.trees.tree import escape_brackets, written_words
 
 TYPE_CHECKING = False  # importing `typing` costs start-up time
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from treegraft.parser import _kernel
 from treegraft.parser.astar.scores import Scores
 from treegraft.parser.derivation import Derivation
-from treegraft.parser.errors import OutOfBudgetError
-from treegraft.parser.threads import stop_signal
+from treegraft.parser.support.errors import OutOfBudgetError
+from treegraft.parser.support.threads import stop_signal
 
 EXACT, NO_PARSE, OUT_OF_BUDGET = STATUSES = "exact", "no-parse", "out-of-budget"
 MAX_STEPS = 50_000_000

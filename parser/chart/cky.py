@@ -15,7 +15,7 @@ from treegraft.parser.compiled.symbols import Kind
 from treegraft.parser.forest.items import NO_ITEM, Edge, Item
 from treegraft.parser.grammar.bindings import NO_NAMES, NOTHING
 from treegraft.parser.supertag import AUXILIARY
-from treegraft.parser.threads import stop_signal
+from treegraft.parser.support.threads import stop_signal
 
 Index = tuple[int, int, int, int]
 

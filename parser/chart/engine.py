@@ -9,7 +9,7 @@ from typing import NamedTuple, TypeVar
 
 from treegraft.parser import _chart
 from treegraft.parser.compiled.automata import Automata
-from treegraft.parser.errors import OutOfBudgetError
+from treegraft.parser.support.errors import OutOfBudgetError
 
 MAX_HYPERARCS = 10_000_000
 

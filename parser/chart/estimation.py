@@ -11,7 +11,7 @@ from treegraft.parser.chart.membership import derivation_of
 from treegraft.parser.chart.parsing import ChartParser
 from treegraft.parser.grammar.model import Grammar
 from treegraft.parser.supertag import EMPTY
-from treegraft.parser.tree import Tree
+from treegraft.parser.trees.tree import Tree
 
 
 def estimate_weights(parser: ChartParser, corpus: Iterable[Tree]) -> tuple[Grammar, int]:

@@ -13,12 +13,12 @@ from functools import cache
 from itertools import islice
 from typing import Protocol
 
-from treegraft.parser.errors import OutOfBudgetError, excerpt
 from treegraft.parser.forest.forest import Forest
 from treegraft.parser.grammar.anchoring import Anchored, Anchorer, any_word
 from treegraft.parser.grammar.model import ANCHOR, INNER, WORD
 from treegraft.parser.grammar.replay import Failure, replay
 from treegraft.parser.grammar.vocabulary import Sentence
+from treegraft.parser.support.errors import OutOfBudgetError, excerpt
 
 _MOST_FORGIVEN = 2  # with more clashes than this, nearly any tree is a near miss
 _CANDIDATES = 20  # the near misses that are replayed

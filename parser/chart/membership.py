@@ -6,7 +6,7 @@ from treegraft.parser.derivation import Derivation
 from treegraft.parser.forest.forest import Forest
 from treegraft.parser.grammar.model import Grammar
 from treegraft.parser.supertag import EMPTY
-from treegraft.parser.tree import Tree
+from treegraft.parser.trees.tree import Tree
 
 _TRIES_A_NODE = 100  # after which a search through endless derivations gives up
 

@@ -9,17 +9,17 @@ from threading import RLock, local
 from treegraft.parser.chart.cky import CKY
 from treegraft.parser.chart.engine import MAX_HYPERARCS, Strategy, Task, fill_chart, in_a_row
 from treegraft.parser.chart.explanation import explain
-from treegraft.parser.collection import no_collection
 from treegraft.parser.compiled.automata import COMPRESSIONS, TRIE, Automata
 from treegraft.parser.compiled.rules import Compiler
-from treegraft.parser.errors import InputError, OutOfBudgetError, excerpt
 from treegraft.parser.forest.forest import Forest
 from treegraft.parser.grammar.anchoring import Anchored, Anchorer
 from treegraft.parser.grammar.bindings import ALWAYS, ROOT
 from treegraft.parser.grammar.features import ANY
 from treegraft.parser.grammar.model import Grammar
 from treegraft.parser.grammar.vocabulary import Sentence
-from treegraft.parser.limits import MAX_WORDS
+from treegraft.parser.support.errors import InputError, OutOfBudgetError, excerpt
+from treegraft.parser.support.garbage import no_collection
+from treegraft.parser.support.limits import MAX_WORDS
 
 ENGINES = ("earley", "cky", "mwe", "astar")  # "astar" is another name of "mwe"
 _MAX_CKY_WORDS = 200

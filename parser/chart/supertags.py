@@ -9,7 +9,6 @@ from treegraft.parser import supertag
 from treegraft.parser.chart.engine import Strategy, Task, fill_chart, in_a_row
 from treegraft.parser.compiled.automata import Automata
 from treegraft.parser.compiled.rules import Compiler
-from treegraft.parser.errors import InputError, excerpt
 from treegraft.parser.forest.forest import Forest
 from treegraft.parser.grammar.anchoring import Anchored
 from treegraft.parser.grammar.bindings import ALWAYS, Memo
@@ -24,9 +23,10 @@ from treegraft.parser.grammar.model import (
     GrammarTree,
     Node,
 )
-from treegraft.parser.limits import MAX_NESTING
 from treegraft.parser.supertag import AUXILIARY, SISTER, Supertag, is_starred
-from treegraft.parser.tree import Tree
+from treegraft.parser.support.errors import InputError, excerpt
+from treegraft.parser.support.limits import MAX_NESTING
+from treegraft.parser.trees.tree import Tree
 
 _Roots = frozenset[tuple[str, str]]  # the kinds and root labels of some trees
 _ANY_WORD = Entry(supertag.ANCHOR)

@@ -26,7 +26,7 @@ from treegraft.parser.grammar.model import (
 )
 from treegraft.parser.grammar.replay import featured_nodes
 from treegraft.parser.grammar.statistics import tree_type
-from treegraft.parser.tree import Tree
+from treegraft.parser.trees.tree import Tree
 
 _NAMES = {ALTERNATIVE: "one of", SEQUENCE: "in order", FREE: "any order", ANCHOR: "◇", EMPTY: "ε"}
 _MARKS = {SLOT: "↓", FOOT: "*"}

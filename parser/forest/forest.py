@@ -16,7 +16,7 @@ from treegraft.parser.derivation import Derivation
 from treegraft.parser.forest.items import Edge, Item, pack, unpack_edges, unpack_item
 from treegraft.parser.forest.readout import read_derivation
 from treegraft.parser.grammar.model import Grammar
-from treegraft.parser.tree import Tree
+from treegraft.parser.trees.tree import Tree
 
 # After so many derivations in a row with no new tree, a cyclic forest is taken to have no more.
 _PATIENCE = 1000

@@ -12,7 +12,7 @@ from treegraft.parser.compiled.symbols import NONE, Kind
 from treegraft.parser.derivation import Derivation
 from treegraft.parser.grammar.anchoring import Anchored
 from treegraft.parser.supertag import SISTER, ElementaryTree
-from treegraft.parser.tree import Tree
+from treegraft.parser.trees.tree import Tree
 
 _WORD, _EMPTY, _FOOT = int(Kind.WORD), int(Kind.EMPTY), int(Kind.FOOT)
 

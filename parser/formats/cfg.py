@@ -11,12 +11,12 @@ from dataclasses import replace
 from functools import cache
 from typing import NamedTuple
 
-from treegraft.parser.errors import InputError, excerpt, notify
 from treegraft.parser.formats.fcfg import CategoryReader, complete_categories
 from treegraft.parser.formats.scanning import read_weight
 from treegraft.parser.grammar.features import ANY, Term
 from treegraft.parser.grammar.model import EMPTY, INNER, SLOT, WORD, Grammar, GrammarTree, Node
 from treegraft.parser.supertag import INITIAL
+from treegraft.parser.support.errors import InputError, excerpt, notify
 
 _ARROW = re.compile(r"-+>|→|::=")
 _START = re.compile(r"%\s*start\b")

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
-from treegraft.parser.files import FilePath, display_name, read_blocks
 from treegraft.parser.formats.scanning import Scanner
+from treegraft.parser.support.files import FilePath, display_name, read_blocks
 
 _SYMBOL = re.compile(r"[^\s(),]+")
 

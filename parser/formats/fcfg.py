@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from dataclasses import replace
 
-from treegraft.parser.errors import InputError, excerpt
 from treegraft.parser.grammar.categories import open_category, with_fixed_categories
 from treegraft.parser.grammar.features import ANY, Term, atoms, structure, variable
 from treegraft.parser.grammar.model import INNER, SLOT, Grammar, Node
-from treegraft.parser.limits import MAX_NESTING
+from treegraft.parser.support.errors import InputError, excerpt
+from treegraft.parser.support.limits import MAX_NESTING
 
 TYPE, SLASH = "*type*", "*slash*"  # NLTK's names for a category's label, and for what it lacks
 _TRUE, _FALSE = "+", "-"

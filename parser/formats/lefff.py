@@ -6,10 +6,10 @@ import re
 from array import array
 from functools import lru_cache
 
-from treegraft.parser.errors import InputError, excerpt
 from treegraft.parser.grammar.features import ANY, Term, atoms, structure
 from treegraft.parser.grammar.lexicon import Lexicon, headword
 from treegraft.parser.grammar.model import Entry
+from treegraft.parser.support.errors import InputError, excerpt
 
 ABSENT = "-"
 _CACHED = 1 << 14

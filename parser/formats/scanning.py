@@ -9,9 +9,9 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from treegraft.parser.errors import InputError, excerpt
 from treegraft.parser.grammar.features import Term, Values, structure, variable
-from treegraft.parser.limits import MAX_NESTING
+from treegraft.parser.support.errors import InputError, excerpt
+from treegraft.parser.support.limits import MAX_NESTING
 
 _ATOM = re.compile(r"""[^\s\[\](){},;=|&~?$:"'<>@#%][^\s\[\](){},;=|&:"<>]*""")
 _QUOTED = re.compile(r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'""")

@@ -9,7 +9,6 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
-from treegraft.parser.errors import excerpt, nearest
 from treegraft.parser.formats.scanning import Scanner, format_term, quote
 from treegraft.parser.grammar.features import ANY, Equation
 from treegraft.parser.grammar.lexicon import Lexicon, headword
@@ -33,6 +32,7 @@ from treegraft.parser.grammar.model import (
     closed_order,
 )
 from treegraft.parser.supertag import AUXILIARY, INITIAL
+from treegraft.parser.support.errors import excerpt, nearest
 
 _VERSION = "1"
 _BARE = re.compile(r"""[^\s()\[\]{}";@!*<:'#][^\s()\[\]{}";@!*]*""")

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from treegraft.parser.files import FilePath, display_name, read_blocks
 from treegraft.parser.formats.scanning import Scanner, quote
 from treegraft.parser.grammar.features import Term
 from treegraft.parser.grammar.model import FOOT, INNER, SLOT, Grammar
+from treegraft.parser.support.files import FilePath, display_name, read_blocks
 
 _HEADER = "# treegraft tagset, version "
 _VERSION = "1"

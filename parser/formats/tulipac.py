@@ -6,8 +6,6 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from treegraft.parser.errors import InputError
-from treegraft.parser.files import read_blocks
 from treegraft.parser.formats.scanning import Scanner
 from treegraft.parser.grammar.features import ANY, Term
 from treegraft.parser.grammar.model import (
@@ -20,8 +18,10 @@ from treegraft.parser.grammar.model import (
     GrammarTree,
     Node,
 )
-from treegraft.parser.limits import MAX_NESTING
 from treegraft.parser.supertag import AUXILIARY, INITIAL
+from treegraft.parser.support.errors import InputError
+from treegraft.parser.support.files import read_blocks
+from treegraft.parser.support.limits import MAX_NESTING
 
 _NAME = re.compile(r"\w+")
 _KEYWORD = re.compile(r"(?:tree|family|word|lemma|#include)\b")

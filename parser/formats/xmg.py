@@ -6,7 +6,6 @@ from typing import Any
 from xml.etree import ElementTree
 from xml.etree.ElementTree import SubElement
 
-from treegraft.parser.errors import InputError, excerpt, notify
 from treegraft.parser.formats.scanning import read_weight
 from treegraft.parser.formats.xml_elements import Element, add_term, read_term, read_xml
 from treegraft.parser.grammar.categories import NO_LABEL, open_category, with_fixed_categories
@@ -31,6 +30,7 @@ from treegraft.parser.grammar.model import (
     closed_order,
 )
 from treegraft.parser.supertag import AUXILIARY, INITIAL, SISTER
+from treegraft.parser.support.errors import InputError, excerpt, notify
 
 _VERSION = "1"
 _LEAVES = {

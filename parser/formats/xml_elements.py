@@ -6,9 +6,9 @@ import re
 from xml.etree import ElementTree
 from xml.parsers import expat
 
-from treegraft.parser.errors import InputError
 from treegraft.parser.grammar.features import ANY, Term, Values, structure
-from treegraft.parser.limits import MAX_NESTING
+from treegraft.parser.support.errors import InputError
+from treegraft.parser.support.limits import MAX_NESTING
 
 
 class Element(ElementTree.Element):

@@ -7,12 +7,12 @@ from dataclasses import replace
 from itertools import product
 from math import prod
 
-from treegraft.parser.errors import InputError
 from treegraft.parser.grammar.checks import warn
 from treegraft.parser.grammar.features import Cell, ClashError, Scope, Term, atoms, structure
 from treegraft.parser.grammar.model import ANCHOR, FOOT, INNER, SLOT, GrammarTree, Node
 from treegraft.parser.grammar.resolving import resolve
-from treegraft.parser.limits import MAX_ALTERNATIVES
+from treegraft.parser.support.errors import InputError
+from treegraft.parser.support.limits import MAX_ALTERNATIVES
 
 NO_LABEL = "_"
 _OPEN = "<open>"  # the label of such a node, and the feature that describes it meanwhile

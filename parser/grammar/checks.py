@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 
-from treegraft.parser.errors import InputError, excerpt, notify
 from treegraft.parser.grammar.lexicon import Lexicon
 from treegraft.parser.grammar.model import (
     ALTERNATIVE,
@@ -21,6 +20,7 @@ from treegraft.parser.grammar.model import (
     GrammarTree,
 )
 from treegraft.parser.supertag import AUXILIARY, INITIAL
+from treegraft.parser.support.errors import InputError, excerpt, notify
 
 
 def warn(cause: str, file: str | None, line: int | None = None) -> None:

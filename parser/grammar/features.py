@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
 
-from treegraft.parser.errors import InputError
-from treegraft.parser.limits import MAX_NESTING
+from treegraft.parser.support.errors import InputError
+from treegraft.parser.support.limits import MAX_NESTING
 
 
 class Values(NamedTuple):

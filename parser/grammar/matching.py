@@ -22,7 +22,7 @@ from treegraft.parser.grammar.model import (
 )
 from treegraft.parser.grammar.resolving import map_terms
 from treegraft.parser.grammar.vocabulary import can_spell
-from treegraft.parser.tree import Tree
+from treegraft.parser.trees.tree import Tree
 
 Children = tuple[Tree | str, ...]
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from treegraft.parser.grammar.features import ANY, Equation, Term
 from treegraft.parser.supertag import AUXILIARY, INITIAL, SISTER
-from treegraft.parser.tree import Tree
+from treegraft.parser.trees.tree import Tree
 
 INNER, SLOT, FOOT, WORD, ANCHOR, COANCHOR, EMPTY = (
     "inner", "slot", "foot", "word", "anchor", "coanchor", "empty",

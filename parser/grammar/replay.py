@@ -22,7 +22,7 @@ from treegraft.parser.grammar.features import ANY, Cell, Clash, Log, Path, Scope
 from treegraft.parser.grammar.matching import Form, Guarded, forms
 from treegraft.parser.grammar.model import FOOT, INNER, SLOT, Grammar, Node
 from treegraft.parser.supertag import AUXILIARY, INITIAL, SISTER, ElementaryTree
-from treegraft.parser.tree import Tree
+from treegraft.parser.trees.tree import Tree
 
 _MOST_TRIES = 5000  # of other forms and alternatives, once one whole set has been tried
 _VERBS = {INITIAL: "is substituted", AUXILIARY: "adjoins", SISTER: "sister-adjoins"}

@@ -9,7 +9,6 @@ from functools import cache
 from itertools import count, islice
 from math import factorial
 
-from treegraft.parser.errors import InputError
 from treegraft.parser.grammar.bindings import ALWAYS, NOTHING, Bindings, Names
 from treegraft.parser.grammar.features import ClashError, Equation, Scope
 from treegraft.parser.grammar.model import (
@@ -24,6 +23,7 @@ from treegraft.parser.grammar.model import (
     Node,
 )
 from treegraft.parser.grammar.resolving import map_terms, resolve
+from treegraft.parser.support.errors import InputError
 
 MAX_PLAIN_TREES = 100_000
 

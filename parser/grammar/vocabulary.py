@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 from unicodedata import normalize
 
-from treegraft.parser.errors import excerpt
 from treegraft.parser.grammar.lexicon import Lexicon, words_of
 from treegraft.parser.grammar.unknown import signatures
+from treegraft.parser.support.errors import excerpt
 
 # Marks that prose has around its words. Operators such as + and & are words like any other.
 _MARKS = ".,;:!?¡¿…()[]{}\"'`‘’‚“”„«»‹›–—。、，！？；："

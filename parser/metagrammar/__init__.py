@@ -1,1 +1,1 @@
-"""Metagrammars: from classes of constraints to factorized trees."""
+"""Metagrammars: short descriptions that are compiled into grammars."""

@@ -6,7 +6,7 @@ import io
 import os
 import sys
 
-from treegraft.parser.errors import InputError, describe_failure, nearest, notify
+from treegraft.parser.support.errors import InputError, describe_failure, nearest, notify
 
 COMMANDS = {
     "parse": "parse text into trees",

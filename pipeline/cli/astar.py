@@ -17,8 +17,8 @@ from treegraft.parser.astar.search import (
     find_best,
 )
 from treegraft.parser.derivation import Derivation
-from treegraft.parser.errors import OutOfBudgetError
-from treegraft.parser.tree import written_words
+from treegraft.parser.support.errors import OutOfBudgetError
+from treegraft.parser.trees.tree import written_words
 from treegraft.pipeline.cli.arguments import add_jobs, at_least, command, write_all
 from treegraft.pipeline.cli.partage_flags import add_input, add_search, chosen_sentences, failure
 

@@ -6,7 +6,7 @@ from collections import Counter
 
 from treegraft.parser.astar.partage import map_partage
 from treegraft.parser.astar.scores import Scores
-from treegraft.parser.files import STDIN
+from treegraft.parser.support.files import STDIN
 from treegraft.pipeline.cli.arguments import add_encoding, add_jobs, command, write_all
 
 
@@ -20,7 +20,7 @@ def main(arguments: list[str]) -> None:
     options = parser.parse_args(arguments)
 
     from treegraft.pipeline.config.schema import ParserSettings
-    from treegraft.pipeline.decoding import Decoder, report_statuses
+    from treegraft.pipeline.parsing.decoding import Decoder, report_statuses
     from treegraft.pipeline.treebank.extract import SLOT
 
     def decode(scores: Scores) -> list[tuple[str, str]]:

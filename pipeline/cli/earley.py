@@ -12,13 +12,13 @@ from time import process_time
 from treegraft.parser.astar.partage import read_partage
 from treegraft.parser.astar.scores import Scores
 from treegraft.parser.astar.search import AStar
-from treegraft.parser.brackets import BracketReader
 from treegraft.parser.chart.membership import derivation_of
 from treegraft.parser.chart.supertags import SupertagParser
-from treegraft.parser.errors import InputError, OutOfBudgetError
-from treegraft.parser.files import display_name, read_lines
 from treegraft.parser.grammar.model import Grammar
-from treegraft.parser.tree import Tree, escape_brackets
+from treegraft.parser.support.errors import InputError, OutOfBudgetError
+from treegraft.parser.support.files import display_name, read_lines
+from treegraft.parser.trees.brackets import BracketReader
+from treegraft.parser.trees.tree import Tree, escape_brackets
 from treegraft.pipeline.cli.arguments import at_least, command, write_all
 from treegraft.pipeline.cli.partage_flags import add_input, add_search, chosen_sentences, failure
 

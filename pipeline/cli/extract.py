@@ -6,9 +6,9 @@ import sys
 from collections.abc import Iterable
 
 from treegraft.parser.astar.partage import format_choices
-from treegraft.parser.errors import notify
-from treegraft.parser.files import STDIN, write_text
-from treegraft.parser.tree import Tree
+from treegraft.parser.support.errors import notify
+from treegraft.parser.support.files import STDIN, write_text
+from treegraft.parser.trees.tree import Tree
 from treegraft.pipeline.cli.arguments import command
 from treegraft.pipeline.cli.treebank_flags import add_treebank_flags
 

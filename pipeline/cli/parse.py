@@ -12,9 +12,9 @@ from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from treegraft.parser.errors import InputError, notify
-from treegraft.parser.files import STDIN, display_name, read_blocks
-from treegraft.parser.threads import ordered_map
+from treegraft.parser.support.errors import InputError, notify
+from treegraft.parser.support.files import STDIN, display_name, read_blocks
+from treegraft.parser.support.threads import ordered_map
 from treegraft.pipeline.cli.arguments import (
     add_encoding,
     add_jobs,
@@ -23,11 +23,11 @@ from treegraft.pipeline.cli.arguments import (
     command,
     write_all,
 )
-from treegraft.pipeline.extras import require
+from treegraft.pipeline.support.extras import require
 
 if TYPE_CHECKING:
     from treegraft.pipeline.api import Pipeline
-    from treegraft.pipeline.decoding import Wanted
+    from treegraft.pipeline.parsing.decoding import Wanted
     from treegraft.pipeline.text.inputs import Sentence
     from treegraft.pipeline.views.stream import Rendered
 
@@ -110,7 +110,7 @@ def _options(arguments: list[str]) -> argparse.Namespace:
 
 
 def _wanted(options: argparse.Namespace) -> Wanted:
-    from treegraft.pipeline.decoding import Wanted
+    from treegraft.pipeline.parsing.decoding import Wanted
 
     return Wanted(options.k_best, options.functions, options.confidence, options.consensus)
 
@@ -134,7 +134,7 @@ def _load(options: argparse.Namespace) -> Pipeline:
 def _render(
     pipeline: Pipeline, chunks: Iterable[list[Sentence]], kind: str, options: argparse.Namespace
 ) -> Iterator[Rendered]:
-    from treegraft.pipeline.tagger.saved import model_folder
+    from treegraft.pipeline.models.saved import model_folder
     from treegraft.pipeline.views.stream import render
 
     wanted = _wanted(options)
@@ -160,7 +160,7 @@ def _parse_stream(options: argparse.Namespace) -> None:
     blocks = read_blocks(options.file, options.encoding, keep_line_ends=True)
     first = [] if options.file == STDIN else list(islice(blocks, 1))
 
-    from treegraft.pipeline.decoding import report_statuses
+    from treegraft.pipeline.parsing.decoding import report_statuses
     from treegraft.pipeline.text.inputs import read_sentences
     from treegraft.pipeline.views.stream import frame, shares
 
@@ -181,7 +181,7 @@ def _parse_stream(options: argparse.Namespace) -> None:
     with ExitStack() as stack:
         bar = None
         if sys.stderr.isatty():  # tqdm is slow to import
-            from treegraft.pipeline.progress import progress_bar
+            from treegraft.pipeline.support.progress import progress_bar
 
             bar = stack.enter_context(progress_bar("parse", "sentences"))
         for text, counted in _render(pipeline, work, kind, options):
@@ -196,9 +196,9 @@ def _parse_stream(options: argparse.Namespace) -> None:
 
 
 def _parse_corpus(options: argparse.Namespace) -> None:
+    from treegraft.pipeline.models.saved import model_folder
     from treegraft.pipeline.scale.corpus import CorpusJob, corpus_files, parse_corpus
     from treegraft.pipeline.scale.documents import DocumentReader
-    from treegraft.pipeline.tagger.saved import model_folder
 
     folder = Path(options.output).expanduser()
     files = corpus_files(options.file, folder)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import argparse
 
-from treegraft.parser.files import STDIN
+from treegraft.parser.support.files import STDIN
 from treegraft.pipeline.cli.arguments import add_encoding, at_least, probability
 
 

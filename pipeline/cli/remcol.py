@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 
-from treegraft.parser.files import read_lines
+from treegraft.parser.support.files import read_lines
 from treegraft.pipeline.cli.arguments import at_least, command
 from treegraft.pipeline.cli.partage_flags import add_input
 

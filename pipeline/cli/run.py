@@ -14,7 +14,7 @@ from __future__ import annotations
 import argparse
 import json
 
-from treegraft.parser.errors import InputError
+from treegraft.parser.support.errors import InputError
 from treegraft.pipeline.cli.arguments import command
 
 

@@ -15,10 +15,10 @@ from omegaconf import DictConfig
 from omegaconf.errors import OmegaConfBaseException
 from yaml import YAMLError
 
-from treegraft.parser.errors import InputError, nearest
+from treegraft.parser.support.errors import InputError, nearest
 from treegraft.pipeline.config.validation import all_keys, register_schema
-from treegraft.pipeline.extras import require
-from treegraft.pipeline.resources import CONF
+from treegraft.pipeline.support.extras import require
+from treegraft.pipeline.support.resources import CONF
 
 _PATHS = re.compile(
     r"(run|encoder|cache)_dir|data\.(root|train|dev|test|heads)|encoder\.name|train\.init"

@@ -11,10 +11,10 @@ from hydra.core.config_store import ConfigStore
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from treegraft.parser.errors import InputError, nearest
+from treegraft.parser.support.errors import InputError, nearest
 from treegraft.pipeline.config.schema import ENCODERS, SPLITS, STAGES, Settings, Source
-from treegraft.pipeline.extras import require
-from treegraft.pipeline.resources import DATA
+from treegraft.pipeline.support.extras import require
+from treegraft.pipeline.support.resources import DATA
 
 
 def register_schema() -> None:

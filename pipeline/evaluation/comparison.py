@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
 
-from treegraft.parser.errors import InputError, excerpt, notify
-from treegraft.parser.files import display_name, read_lines
-from treegraft.parser.tree import Tree
+from treegraft.parser.support.errors import InputError, excerpt, notify
+from treegraft.parser.support.files import display_name, read_lines
+from treegraft.parser.trees.tree import Tree
 from treegraft.pipeline.evaluation.evalb import Evalb, Written
 from treegraft.pipeline.evaluation.functions import FunctionTally
 from treegraft.pipeline.evaluation.parameters import Parameters

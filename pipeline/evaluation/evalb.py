@@ -12,7 +12,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import accumulate, product
 
-from treegraft.parser.tree import Tree
+from treegraft.parser.trees.tree import Tree
 from treegraft.pipeline.evaluation.parameters import Parameters
 from treegraft.pipeline.evaluation.scoring import Bracket, Tally, same_words
 

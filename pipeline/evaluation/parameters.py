@@ -6,9 +6,9 @@ import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from treegraft.parser.errors import InputError, excerpt
-from treegraft.parser.files import FilePath, display_name, read_lines
-from treegraft.parser.tree import escape_brackets
+from treegraft.parser.support.errors import InputError, excerpt
+from treegraft.parser.support.files import FilePath, display_name, read_lines
+from treegraft.parser.trees.tree import escape_brackets
 
 _ARGUMENTS = {
     "DEBUG": 1,

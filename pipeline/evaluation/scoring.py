@@ -7,8 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
 
-from treegraft.parser.brackets import parse_tree
-from treegraft.parser.tree import Tree
+from treegraft.parser.trees.brackets import parse_tree
+from treegraft.parser.trees.tree import Tree
 from treegraft.pipeline.evaluation.parameters import Parameters
 from treegraft.pipeline.treebank.normalize import TOP, normalize, split_label
 

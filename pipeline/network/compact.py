@@ -10,9 +10,7 @@ import torch
 from torch import Tensor, nn
 
 from treegraft.pipeline.config.schema import CompactSettings
-from treegraft.pipeline.network.layers import BiLSTM, Linear, SharedDropout, normalized
-from treegraft.pipeline.network.noise import sentence_noise
-from treegraft.pipeline.network.vocabulary import (
+from treegraft.pipeline.models.vocabulary import (
     AFFIXES,
     LETTERS,
     RESERVED,
@@ -21,6 +19,8 @@ from treegraft.pipeline.network.vocabulary import (
     Speller,
     Vocabulary,
 )
+from treegraft.pipeline.network.layers import BiLSTM, Linear, SharedDropout, normalized
+from treegraft.pipeline.network.noise import sentence_noise
 
 _LETTER_FEATURES = 24
 _FILTER_WIDTH = 4

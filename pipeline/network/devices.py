@@ -7,7 +7,7 @@ import os
 import numpy as np
 import torch
 
-from treegraft.parser.errors import InputError
+from treegraft.parser.support.errors import InputError
 
 
 def choose_device(name: str) -> torch.device:

@@ -6,12 +6,12 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from treegraft.parser.errors import InputError
+from treegraft.parser.support.errors import InputError
 from treegraft.pipeline.config.schema import CompactSettings, FrozenSettings, TransformerSettings
+from treegraft.pipeline.models.vocabulary import Vocabulary
 from treegraft.pipeline.network.compact import CompactEncoder
 from treegraft.pipeline.network.frozen import FrozenEncoder
 from treegraft.pipeline.network.network import Encoder
-from treegraft.pipeline.network.vocabulary import Vocabulary
 
 
 def encoder_factory(

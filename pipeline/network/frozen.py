@@ -12,9 +12,9 @@ import torch
 from torch import Tensor, nn
 
 from treegraft.pipeline.config.schema import FrozenSettings
+from treegraft.pipeline.models.vocabulary import Vocabulary
 from treegraft.pipeline.network.compact import CompactEncoder
 from treegraft.pipeline.network.layers import Linear, padded
-from treegraft.pipeline.network.vocabulary import Vocabulary
 
 if TYPE_CHECKING:  # importing transformers takes seconds
     from treegraft.pipeline.network.frozen_states import FrozenStates

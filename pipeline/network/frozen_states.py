@@ -12,11 +12,9 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor
 
-from treegraft.parser.errors import InputError
-from treegraft.parser.files import replacing
+from treegraft.parser.support.errors import InputError
+from treegraft.parser.support.files import replacing
 from treegraft.pipeline.config.schema import FrozenSettings
-from treegraft.pipeline.locks import locked
-from treegraft.pipeline.network.batching import batches
 from treegraft.pipeline.network.pretrained import (
     WordReader,
     allows_bf16,
@@ -24,8 +22,10 @@ from treegraft.pipeline.network.pretrained import (
     load_pretrained,
     weight_files,
 )
-from treegraft.pipeline.progress import progress_bar
-from treegraft.pipeline.records import read_record, write_record
+from treegraft.pipeline.support.batching import batches
+from treegraft.pipeline.support.locks import locked
+from treegraft.pipeline.support.progress import progress_bar
+from treegraft.pipeline.support.records import read_record, write_record
 
 _FORMAT, _VERSION = "treegraft-states", 1
 _SHARD_WORDS = 25_000

@@ -5,7 +5,7 @@ from __future__ import annotations
 import torch
 from torch import Tensor, nn
 
-from treegraft.pipeline.network.function_set import FunctionSet
+from treegraft.pipeline.models.function_set import FunctionSet
 from treegraft.pipeline.network.layers import Linear, projection
 
 _FEATURES = 64

@@ -10,7 +10,7 @@ import torch
 from torch import Tensor, nn
 
 from treegraft.pipeline.config.schema import NetworkSettings
-from treegraft.pipeline.network.function_set import FunctionSet
+from treegraft.pipeline.models.function_set import FunctionSet
 from treegraft.pipeline.network.functions import FunctionOutput
 from treegraft.pipeline.network.layers import BiLSTM, Linear, SharedDropout, normalized, projection
 from treegraft.pipeline.network.supertags import SupertagOutput

@@ -10,8 +10,8 @@ import torch
 import transformers
 from torch import Tensor, nn
 
-from treegraft.parser.errors import InputError
-from treegraft.pipeline.network.pieces import Aligner
+from treegraft.parser.support.errors import InputError
+from treegraft.pipeline.models.pieces import Aligner
 
 _HUB_FILES = ["*.safetensors", "*.json", "*.txt", "*.model", "*.codes"]
 _FEWEST_PIECES = 5  # without its files, a tokenizer comes up with little but its special tokens

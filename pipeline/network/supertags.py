@@ -8,9 +8,9 @@ from collections.abc import Sequence
 import torch
 from torch import Tensor, nn
 
+from treegraft.pipeline.models.parts import FREQUENT, part_table
 from treegraft.pipeline.network.layers import Targets, cross_entropy, linear
 from treegraft.pipeline.network.noise import batch_noise
-from treegraft.pipeline.network.parts import FREQUENT, part_table
 
 _SAMPLED = 128
 

@@ -13,7 +13,7 @@ from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import Any
 
-from treegraft.parser.errors import InputError
+from treegraft.parser.support.errors import InputError
 
 LOCAL = "local"
 PRIVATE = {

@@ -9,18 +9,18 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Any
 
-from treegraft.parser.errors import InputError, notify
+from treegraft.parser.support.errors import InputError, notify
 from treegraft.pipeline.api import Pipeline
-from treegraft.pipeline.decoding import Wanted, report_statuses
-from treegraft.pipeline.locks import locked
-from treegraft.pipeline.progress import progress_bar
-from treegraft.pipeline.records import read_record, write_record
-from treegraft.pipeline.resources import BUNDLED_MODEL
+from treegraft.pipeline.compat.shards import missing_shards
+from treegraft.pipeline.models.saved import DESCRIPTION
+from treegraft.pipeline.parsing.decoding import Wanted, report_statuses
 from treegraft.pipeline.scale.documents import DocumentReader
-from treegraft.pipeline.scale.migration import missing_shards
 from treegraft.pipeline.scale.shards import ERRORS, BadDocument, Found, Shard, summarize, write_card
 from treegraft.pipeline.stages.hashes import hash_path, hash_value
-from treegraft.pipeline.tagger.saved import DESCRIPTION
+from treegraft.pipeline.support.locks import locked
+from treegraft.pipeline.support.progress import progress_bar
+from treegraft.pipeline.support.records import read_record, write_record
+from treegraft.pipeline.support.resources import BUNDLED_MODEL
 from treegraft.pipeline.text.inputs import SPLITTING_VERSION, Sentence, read_sentences
 from treegraft.pipeline.treebank.reader import find_files
 from treegraft.pipeline.views.stream import Rendered

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import pyarrow
 import pyarrow.parquet
 
-from treegraft.parser.errors import InputError
-from treegraft.parser.files import read_blocks, read_lines
+from treegraft.parser.support.errors import InputError
+from treegraft.parser.support.files import read_blocks, read_lines
 
 _NOT_TEXT = re.compile("[\0\ud800-\udfff]")
 _BLOCK = re.compile(r".{1,200000}[^\r\n]*[\r\n]*", re.DOTALL)

@@ -12,8 +12,8 @@ import pyarrow as pa
 import pyarrow.json
 import pyarrow.parquet
 
-from treegraft.parser.files import replacing, write_text
-from treegraft.pipeline.decoding import Wanted
+from treegraft.parser.support.files import replacing, write_text
+from treegraft.pipeline.parsing.decoding import Wanted
 from treegraft.pipeline.text.inputs import Sentence
 
 ERRORS = "errors.jsonl"

@@ -19,15 +19,15 @@ from hydra.core.plugins import Plugins
 from hydra.types import HydraContext
 from omegaconf import DictConfig, OmegaConf
 
-from treegraft.parser.errors import InputError, describe_failure
+from treegraft.parser.support.errors import InputError, describe_failure
 from treegraft.pipeline.config.composition import composing, hydra_overrides, quoted
 from treegraft.pipeline.config.schema import Settings
 from treegraft.pipeline.config.validation import to_settings
-from treegraft.pipeline.locks import locked
-from treegraft.pipeline.records import write_record
 from treegraft.pipeline.scale.cluster import LOCAL, connected
 from treegraft.pipeline.stages.hashes import hash_value
 from treegraft.pipeline.stages.runner import run_stages
+from treegraft.pipeline.support.locks import locked
+from treegraft.pipeline.support.records import write_record
 
 _MOST_RUNS = 10_000
 _QUIET = ["hydra/job_logging=none", "hydra/hydra_logging=none", "hydra.job.chdir=false"]

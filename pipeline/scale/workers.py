@@ -16,10 +16,10 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
-from treegraft.parser.errors import InputError
-from treegraft.parser.threads import ordered_map
+from treegraft.parser.support.errors import InputError
+from treegraft.parser.support.threads import ordered_map
 from treegraft.pipeline.api import Pipeline
-from treegraft.pipeline.decoding import Wanted
+from treegraft.pipeline.parsing.decoding import Wanted
 from treegraft.pipeline.scale.cluster import connected
 from treegraft.pipeline.tagger.process import tune_process
 from treegraft.pipeline.text.inputs import Sentence

@@ -9,15 +9,15 @@ from operator import eq
 from pathlib import Path
 from typing import Any
 
-from treegraft.parser.errors import InputError
-from treegraft.parser.files import read_lines
+from treegraft.parser.support.errors import InputError
+from treegraft.parser.support.files import read_lines
 from treegraft.pipeline.config.schema import Settings, recipe
-from treegraft.pipeline.decoding import STATUSES
 from treegraft.pipeline.evaluation.parameters import Parameters, read_parameters
 from treegraft.pipeline.evaluation.scoring import Tally, percent, read_back, score
-from treegraft.pipeline.records import read_json, write_json
+from treegraft.pipeline.parsing.decoding import STATUSES
 from treegraft.pipeline.stages.hashes import hash_earlier, hash_path, hash_splits, scored_splits
-from treegraft.pipeline.treebank.extract import Analysis
+from treegraft.pipeline.support.records import read_json, write_json
+from treegraft.pipeline.treebank.extract import Supertagging
 from treegraft.pipeline.treebank.tables import Split
 
 FOLDER = "evaluate"
@@ -44,7 +44,7 @@ def build(settings: Settings, run: Path, out: Path) -> None:
     )
 
 
-def results(run: Path, split: str) -> Iterator[tuple[Analysis, str, dict[str, Any]]]:
+def results(run: Path, split: str) -> Iterator[tuple[Supertagging, str, dict[str, Any]]]:
     """Each sentence's gold analysis, its gold tree, and what the parser made of it."""
     gold, path = Split(run / "extract" / split), run / "parse" / f"{split}.jsonl"
     parses = (json.loads(line) for _, line in read_lines(path))

@@ -6,14 +6,14 @@ import random
 from collections import Counter
 from pathlib import Path
 
-from treegraft.parser.errors import InputError, notify
-from treegraft.parser.files import write_text
+from treegraft.parser.support.errors import InputError, notify
+from treegraft.parser.support.files import write_text
 from treegraft.pipeline.config.schema import SPLITS, Settings, Source, recipe
 from treegraft.pipeline.evaluation.scoring import percent
-from treegraft.pipeline.network.function_set import spine_functions
-from treegraft.pipeline.records import write_json
+from treegraft.pipeline.models.function_set import spine_functions
 from treegraft.pipeline.stages.hashes import hash_path, hash_value
-from treegraft.pipeline.treebank.extract import Analysis, extract
+from treegraft.pipeline.support.records import write_json
+from treegraft.pipeline.treebank.extract import Supertagging, extract
 from treegraft.pipeline.treebank.learn_rules import LEARN, choose_rules, table_path
 from treegraft.pipeline.treebank.normalize import without_functions
 from treegraft.pipeline.treebank.reader import TreebankReader
@@ -95,7 +95,7 @@ def build(settings: Settings, run: Path, out: Path) -> None:
     )
 
 
-def _functions(examples: list[Example], analyses: list[Analysis]) -> list[list[str]]:
+def _functions(examples: list[Example], analyses: list[Supertagging]) -> list[list[str]]:
     """Each sentence's ``spine_functions``, or nothing if its whole file has none.
 
     Such a file may be of a treebank that marks no functions, so it cannot teach their absence.

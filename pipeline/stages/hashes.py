@@ -6,7 +6,7 @@ import hashlib
 import json
 from pathlib import Path
 
-from treegraft.parser.errors import InputError
+from treegraft.parser.support.errors import InputError
 
 MANIFEST = "stage.json"
 

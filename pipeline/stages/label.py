@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from pathlib import Path
 
-from treegraft.parser.errors import InputError, notify
-from treegraft.parser.files import read_blocks
+from treegraft.parser.support.errors import InputError, notify
+from treegraft.parser.support.files import read_blocks
 from treegraft.pipeline.config.schema import DistillSettings, Settings
-from treegraft.pipeline.progress import progress_bar
+from treegraft.pipeline.models.saved import DESCRIPTION, model_folder, read_model
 from treegraft.pipeline.stages.hashes import hash_path
-from treegraft.pipeline.tagger.saved import DESCRIPTION, model_folder, read_model
+from treegraft.pipeline.support.progress import progress_bar
 from treegraft.pipeline.text.conventions import Conventions
 from treegraft.pipeline.text.inputs import read_sentences
 from treegraft.pipeline.treebank.reader import find_files

@@ -7,12 +7,12 @@ from dataclasses import asdict
 from pathlib import Path
 
 from treegraft.parser.astar.partage import map_partage
-from treegraft.parser.files import write_text
+from treegraft.parser.support.files import write_text
 from treegraft.pipeline.config.schema import Settings
-from treegraft.pipeline.decoding import Decoder
-from treegraft.pipeline.progress import progress_bar
-from treegraft.pipeline.records import read_json
+from treegraft.pipeline.parsing.decoding import Decoder
 from treegraft.pipeline.stages.hashes import hash_earlier, scored_splits
+from treegraft.pipeline.support.progress import progress_bar
+from treegraft.pipeline.support.records import read_json
 from treegraft.pipeline.views.outputs import as_json
 
 FOLDER = "parse"

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from treegraft.parser.files import write_text
+from treegraft.parser.support.files import write_text
 from treegraft.pipeline.config.schema import Settings
 from treegraft.pipeline.evaluation.parameters import read_parameters
-from treegraft.pipeline.records import read_json
 from treegraft.pipeline.stages.evaluate import METRICS, results
+from treegraft.pipeline.support.records import read_json
 from treegraft.pipeline.views.report import error_analysis, report_page, summary
 
 REPORT, TIMES = "report.html", "times.json"

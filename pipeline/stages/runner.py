@@ -14,13 +14,13 @@ from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from treegraft.parser.errors import InputError, notify
+from treegraft.parser.support.errors import InputError, notify
 from treegraft.pipeline.config.schema import STAGES, Settings
-from treegraft.pipeline.locks import locked
-from treegraft.pipeline.records import read_json, read_record, write_json, write_record
 from treegraft.pipeline.stages.evaluate import METRICS
 from treegraft.pipeline.stages.hashes import MANIFEST, hash_files, hash_value
 from treegraft.pipeline.stages.report import REPORT, TIMES, write_report
+from treegraft.pipeline.support.locks import locked
+from treegraft.pipeline.support.records import read_json, read_record, write_json, write_record
 
 _FORMAT, _VERSION = "treegraft-stage", 1
 _PACKAGES = ("treegraft", "torch", "transformers", "datasets", "numpy", "safetensors", "hydra-core")

@@ -6,10 +6,10 @@ from dataclasses import asdict
 from pathlib import Path
 
 from treegraft.parser.astar.partage import format_scores
-from treegraft.parser.files import write_text
+from treegraft.parser.support.files import write_text
 from treegraft.pipeline.config.schema import Settings
-from treegraft.pipeline.progress import progress_bar
 from treegraft.pipeline.stages.hashes import hash_earlier, hash_splits, scored_splits
+from treegraft.pipeline.support.progress import progress_bar
 from treegraft.pipeline.treebank.tables import Split
 
 FOLDER = "tag"

@@ -7,7 +7,7 @@ import os
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from treegraft.parser.brackets import parse_tree
+from treegraft.parser.trees.brackets import parse_tree
 from treegraft.pipeline.config.schema import (
     ENCODERS,
     DataSettings,
@@ -18,10 +18,10 @@ from treegraft.pipeline.config.schema import (
     recipe,
 )
 from treegraft.pipeline.evaluation.scoring import read_back
-from treegraft.pipeline.records import write_json
+from treegraft.pipeline.models.saved import model_folder
 from treegraft.pipeline.stages import label
 from treegraft.pipeline.stages.hashes import hash_earlier, hash_path, hash_splits
-from treegraft.pipeline.tagger.saved import model_folder
+from treegraft.pipeline.support.records import write_json
 from treegraft.pipeline.treebank.tables import Split
 
 if TYPE_CHECKING:
@@ -98,7 +98,7 @@ def dismiss(settings: Settings) -> None:
 
 
 def _train(job: dict[str, Any], team: Team) -> None:
-    from treegraft.pipeline.calibration import fit_temperature
+    from treegraft.pipeline.parsing.calibration import fit_temperature
     from treegraft.pipeline.tagger.process import tune_process
     from treegraft.pipeline.tagger.torch_tagger import save_model
     from treegraft.pipeline.training.examples import Lessons, gold_examples

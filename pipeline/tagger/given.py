@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from treegraft.parser.astar.scores import Inventory
-from treegraft.parser.errors import InputError, excerpt
+from treegraft.parser.support.errors import InputError, excerpt
 from treegraft.pipeline.text.spelling import FACES
 
 _FREE = -1

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from treegraft.parser.errors import InputError
-from treegraft.parser.files import FilePath
+from treegraft.parser.support.errors import InputError
+from treegraft.parser.support.files import FilePath
+from treegraft.pipeline.models.saved import read_model
 from treegraft.pipeline.tagger.quantized import QuantizedTagger
-from treegraft.pipeline.tagger.saved import read_model
 from treegraft.pipeline.tagger.tagger import Tagger
 
 

@@ -10,11 +10,11 @@ from itertools import chain
 
 from safetensors import deserialize
 
-from treegraft.parser.errors import InputError
-from treegraft.pipeline.network.parts import part_table
-from treegraft.pipeline.network.vocabulary import RESERVED, Speller
+from treegraft.parser.support.errors import InputError
+from treegraft.pipeline.models.parts import part_table
+from treegraft.pipeline.models.saved import PARTS, SIMPLER, SavedModel
+from treegraft.pipeline.models.vocabulary import RESERVED, Speller
 from treegraft.pipeline.tagger import _scorer
-from treegraft.pipeline.tagger.saved import PARTS, SIMPLER, SavedModel
 from treegraft.pipeline.tagger.tagger import Tagger
 
 _CACHE_BYTES = 64 << 20

@@ -12,9 +12,9 @@ from typing import Any, NamedTuple
 
 from treegraft.parser import _kernel
 from treegraft.parser.astar.scores import Inventory, Scores
-from treegraft.parser.errors import InputError
+from treegraft.parser.support.errors import InputError
 from treegraft.pipeline.config.schema import TagSettings
-from treegraft.pipeline.network.function_set import FunctionSet
+from treegraft.pipeline.models.function_set import FunctionSet
 from treegraft.pipeline.tagger import _scorer
 from treegraft.pipeline.tagger.given import Given as Given
 from treegraft.pipeline.tagger.given import GivenPacker, GivenRows

@@ -14,17 +14,10 @@ import safetensors.torch
 import torch
 from torch import Tensor
 
-from treegraft.parser.files import FilePath
+from treegraft.parser.support.files import FilePath
 from treegraft.pipeline.config.schema import ENCODERS, NetworkSettings
-from treegraft.pipeline.network.batching import batches
-from treegraft.pipeline.network.compact import CompactEncoder
-from treegraft.pipeline.network.devices import choose_device
-from treegraft.pipeline.network.encoders import encoder_factory
-from treegraft.pipeline.network.layers import linear
-from treegraft.pipeline.network.network import Network, Output
-from treegraft.pipeline.tagger import _scorer
-from treegraft.pipeline.tagger.packing import packed, unpacked
-from treegraft.pipeline.tagger.saved import (
+from treegraft.pipeline.models.packing import packed, unpacked
+from treegraft.pipeline.models.saved import (
     ENCODER,
     PARTS,
     SIMPLER,
@@ -32,6 +25,13 @@ from treegraft.pipeline.tagger.saved import (
     read_model,
     write_model,
 )
+from treegraft.pipeline.network.compact import CompactEncoder
+from treegraft.pipeline.network.devices import choose_device
+from treegraft.pipeline.network.encoders import encoder_factory
+from treegraft.pipeline.network.layers import linear
+from treegraft.pipeline.network.network import Network, Output
+from treegraft.pipeline.support.batching import batches
+from treegraft.pipeline.tagger import _scorer
 from treegraft.pipeline.tagger.tagger import Tagger
 from treegraft.pipeline.text.conventions import Conventions
 

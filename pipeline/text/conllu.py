@@ -7,13 +7,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Protocol
 
 from treegraft.parser.derivation import OPERATIONS
-from treegraft.parser.errors import InputError, excerpt
+from treegraft.parser.support.errors import InputError, excerpt
 from treegraft.pipeline.text.patterns import pattern
 from treegraft.pipeline.text.sentence import Sentence
 
 if TYPE_CHECKING:
     from treegraft.parser.derivation import Derivation
-    from treegraft.parser.tree import Tree
+    from treegraft.parser.trees.tree import Tree
 
 ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
 _NO_WORD = pattern(r"\d{1,9}[-.]\d{1,9}")  # the id of a multiword token or of an empty node
@@ -22,7 +22,7 @@ _OURS = ("tree", "weight", "status")
 _GLUED = "SpaceAfter=No"
 
 
-class Analysis(Protocol):
+class WritableParse(Protocol):
     """What the writer needs of a parse."""
 
     @property
@@ -40,7 +40,7 @@ class Analysis(Protocol):
     @property
     def derivation(self) -> Derivation: ...
     @property
-    def alternatives(self) -> Sequence[Analysis]: ...
+    def alternatives(self) -> Sequence[WritableParse]: ...
 
 
 def read_conllu(
@@ -103,7 +103,7 @@ def _is_word(columns: list[str], expected: int) -> bool:
     return True
 
 
-def format_conllu(parse: Analysis, sentence: Sentence) -> str:
+def format_conllu(parse: WritableParse, sentence: Sentence) -> str:
     """A parse and its alternatives as CoNLL-U, with whatever else the sentence was read with.
 
     The relation is the operation that attaches the word's elementary tree.
@@ -157,7 +157,7 @@ def _text(rows: list[list[str]], sentence: Sentence) -> str:
     return "".join(parts[:-1])
 
 
-def _block(comments: list[str], rows: list[list[str]], parse: Analysis) -> str:
+def _block(comments: list[str], rows: list[list[str]], parse: WritableParse) -> str:
     lines = [
         *comments,
         f"# tree = {parse.tree}",

@@ -7,8 +7,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 
-from treegraft.parser.errors import InputError, excerpt
-from treegraft.parser.files import FilePath, display_name, read_lines
+from treegraft.parser.support.errors import InputError, excerpt
+from treegraft.parser.support.files import FilePath, display_name, read_lines
 from treegraft.pipeline.text.languages import LANGUAGES
 from treegraft.pipeline.text.patterns import pattern
 from treegraft.pipeline.text.spelling import spelling

@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache, partial
 from typing import Any
 
-from treegraft.parser.errors import InputError, excerpt, notify
-from treegraft.parser.limits import MAX_WORDS
-from treegraft.parser.tree import escape_brackets
+from treegraft.parser.support.errors import InputError, excerpt, notify
+from treegraft.parser.support.limits import MAX_WORDS
+from treegraft.parser.trees.tree import escape_brackets
 from treegraft.pipeline.text.conllu import read_conllu
 from treegraft.pipeline.text.conventions import Conventions
 from treegraft.pipeline.text.patterns import pattern

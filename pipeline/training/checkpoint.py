@@ -11,8 +11,8 @@ import safetensors
 import safetensors.torch
 from torch import Tensor
 
-from treegraft.parser.errors import notify
-from treegraft.parser.files import replacing
+from treegraft.parser.support.errors import notify
+from treegraft.parser.support.files import replacing
 
 _VERSION = 1
 

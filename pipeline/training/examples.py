@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from treegraft.pipeline.treebank.extract import Analysis
+from treegraft.pipeline.treebank.extract import Supertagging
 from treegraft.pipeline.treebank.tables import Split
 
 STATE_SCALE = 32  # a teacher's states are stored as bytes, in these parts of one
@@ -27,7 +27,7 @@ class Beliefs(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Example(Analysis):
+class Example(Supertagging):
     """An analysis to learn, with its ``spine_functions`` and its teacher's beliefs, if known."""
 
     functions: list[str] = field(default_factory=list)

@@ -11,9 +11,9 @@ import numpy as np
 import safetensors
 import safetensors.numpy
 
-from treegraft.parser.errors import InputError
-from treegraft.parser.files import replacing
-from treegraft.pipeline.records import read_record, write_record
+from treegraft.parser.support.errors import InputError
+from treegraft.parser.support.files import replacing
+from treegraft.pipeline.support.records import read_record, write_record
 from treegraft.pipeline.training.examples import Beliefs, Example, Lessons
 
 _FORMAT, _VERSION = "treegraft-labels", 2

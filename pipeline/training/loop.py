@@ -12,15 +12,15 @@ from pathlib import Path
 
 import torch
 
-from treegraft.parser.errors import InputError, notify
+from treegraft.parser.support.errors import InputError, notify
 from treegraft.pipeline.config.schema import ParserSettings, Settings, TagSettings
-from treegraft.pipeline.decoding import Decoder
 from treegraft.pipeline.evaluation.parameters import read_parameters
 from treegraft.pipeline.evaluation.scoring import Bracketing, Tally, score
-from treegraft.pipeline.network.batching import batches
 from treegraft.pipeline.network.devices import wants_bf16
 from treegraft.pipeline.network.frozen import FrozenEncoder
-from treegraft.pipeline.progress import progress_bar
+from treegraft.pipeline.parsing.decoding import Decoder
+from treegraft.pipeline.support.batching import batches
+from treegraft.pipeline.support.progress import progress_bar
 from treegraft.pipeline.tagger.tagger import chunks
 from treegraft.pipeline.tagger.torch_tagger import TorchTagger
 from treegraft.pipeline.training.batch_parts import Part, member_groups, own_parts
@@ -31,7 +31,7 @@ from treegraft.pipeline.training.loss import Loss
 from treegraft.pipeline.training.optimizer import Optimizer
 from treegraft.pipeline.training.processes import Team
 from treegraft.pipeline.training.starting_model import adopt_weights, initial_tagger
-from treegraft.pipeline.treebank.extract import Analysis
+from treegraft.pipeline.treebank.extract import Supertagging
 from treegraft.pipeline.treebank.normalize import normalize
 
 _AVERAGE_EVERY = 4
@@ -49,7 +49,7 @@ class Training:
         gold: Sequence[Example],
         weights: Sequence[float],
         lessons: Lessons,
-        dev: Sequence[tuple[Analysis, Bracketing]],
+        dev: Sequence[tuple[Supertagging, Bracketing]],
         team: Team,
     ) -> None:
         self._seed, self._options, self._distill = settings.seed, settings.train, settings.distill

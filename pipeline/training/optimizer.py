@@ -8,7 +8,7 @@ from typing import Any
 import torch
 from torch import Tensor, nn
 
-from treegraft.parser.errors import InputError
+from treegraft.parser.support.errors import InputError
 from treegraft.pipeline.config.schema import Settings, TransformerSettings
 from treegraft.pipeline.training.loss import Loss
 

@@ -19,9 +19,9 @@ from typing import Any
 import torch
 from torch import Tensor, nn
 
-from treegraft.parser.errors import InputError
-from treegraft.pipeline.extras import require
+from treegraft.parser.support.errors import InputError
 from treegraft.pipeline.network.devices import choose_device
+from treegraft.pipeline.support.extras import require
 
 _PATIENCE = timedelta(days=1)  # the others wait while the leader extracts and scores
 

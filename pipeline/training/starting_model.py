@@ -8,14 +8,14 @@ from itertools import cycle
 
 import torch
 
-from treegraft.parser.errors import InputError
 from treegraft.parser.supertag import parse_supertag
+from treegraft.parser.support.errors import InputError
 from treegraft.pipeline.config.schema import CompactSettings, Settings
+from treegraft.pipeline.models.function_set import learn_function_set
+from treegraft.pipeline.models.saved import model_folder
+from treegraft.pipeline.models.vocabulary import RESERVED, UNKNOWN, build_vocabulary
 from treegraft.pipeline.network.encoders import encoder_factory
-from treegraft.pipeline.network.function_set import learn_function_set
 from treegraft.pipeline.network.network import Network
-from treegraft.pipeline.network.vocabulary import RESERVED, UNKNOWN, build_vocabulary
-from treegraft.pipeline.tagger.saved import model_folder
 from treegraft.pipeline.tagger.torch_tagger import TorchTagger, load_torch_model
 from treegraft.pipeline.text.conventions import learn_conventions
 from treegraft.pipeline.training.examples import Example

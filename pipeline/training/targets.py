@@ -10,7 +10,7 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor
 
-from treegraft.pipeline.network.function_set import CONTEXTS, FunctionSet, split_functions
+from treegraft.pipeline.models.function_set import CONTEXTS, FunctionSet, split_functions
 from treegraft.pipeline.network.layers import Targets, padded
 from treegraft.pipeline.training.examples import STATE_SCALE, Example
 

@@ -11,12 +11,12 @@ from numpy.typing import NDArray
 from torch import Tensor
 
 from treegraft.pipeline.config.schema import ParserSettings, Settings, TagSettings
-from treegraft.pipeline.decoding import FALLBACK, Decoder
+from treegraft.pipeline.models.function_set import join_functions
+from treegraft.pipeline.models.saved import model_folder
 from treegraft.pipeline.network.devices import wants_bf16
 from treegraft.pipeline.network.frozen import FrozenEncoder
-from treegraft.pipeline.network.function_set import join_functions
 from treegraft.pipeline.network.network import Output
-from treegraft.pipeline.tagger.saved import model_folder
+from treegraft.pipeline.parsing.decoding import FALLBACK, Decoder
 from treegraft.pipeline.tagger.torch_tagger import Prediction, TorchTagger, load_torch_model
 from treegraft.pipeline.training.examples import STATE_SCALE, Beliefs, Example
 

@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 
 from treegraft.parser.supertag import ANCHOR
-from treegraft.parser.tree import Tree
+from treegraft.parser.trees.tree import Tree
 from treegraft.pipeline.treebank.normalize import category, category_of, full_label
 from treegraft.pipeline.treebank.rules import Rules
 
@@ -24,7 +24,7 @@ _ESCAPE = re.compile(r"%(25|2A|5E)")
 
 
 @dataclass(frozen=True)
-class Analysis:
+class Supertagging:
     """A sentence's words, each with its supertag and its head (from 1; 0 is the root)."""
 
     words: list[str]
@@ -47,7 +47,7 @@ class _Spine:
         return f"{marked}{'' if coordination else '^'}{repeats}" if repeats else marked
 
 
-def extract(tree: Tree, rules: Rules) -> Analysis:
+def extract(tree: Tree, rules: Rules) -> Supertagging:
     """Cut a normalized tree into elementary trees."""
     words = tree.leaves()
     supertags = [""] * len(words)
@@ -83,7 +83,7 @@ def extract(tree: Tree, rules: Rules) -> Analysis:
         spine.text = f"({site} {' '.join(parts)})"
         spines.append(spine)
     supertags[spines[0].word] = spines[0].text
-    return Analysis(words, supertags, heads)
+    return Supertagging(words, supertags, heads)
 
 
 def plain_tree(derived: Tree) -> Tree:

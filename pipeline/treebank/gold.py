@@ -6,10 +6,10 @@ from collections.abc import Iterator
 
 from treegraft.parser.astar.partage import read_partage
 from treegraft.parser.astar.search import AStar
-from treegraft.parser.errors import InputError
-from treegraft.parser.files import read_lines
-from treegraft.parser.tree import Tree
-from treegraft.pipeline.treebank.extract import Analysis, plain_tree
+from treegraft.parser.support.errors import InputError
+from treegraft.parser.support.files import read_lines
+from treegraft.parser.trees.tree import Tree
+from treegraft.pipeline.treebank.extract import Supertagging, plain_tree
 
 
 def is_partage(file: str, encoding: str | None) -> bool:
@@ -19,7 +19,7 @@ def is_partage(file: str, encoding: str | None) -> bool:
     return first[:1].isdigit() and "<>" in first
 
 
-def read_gold(file: str, encoding: str | None) -> Iterator[tuple[Tree, Analysis]]:
+def read_gold(file: str, encoding: str | None) -> Iterator[tuple[Tree, Supertagging]]:
     """Each sentence's best derivation, which is its only one if the file is unambiguous."""
     search = AStar()
     for scores in read_partage(file, encoding=encoding):
@@ -29,7 +29,7 @@ def read_gold(file: str, encoding: str | None) -> Iterator[tuple[Tree, Analysis]
                 raise InputError(
                     "this sentence's supertags and heads make no derivation", file, line
                 )
-            analysis = Analysis(
+            analysis = Supertagging(
                 list(found.words), [tree.text for tree in found.trees], list(found.heads)
             )
             yield plain_tree(found.derived_tree(empty="")), analysis

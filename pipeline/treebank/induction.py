@@ -17,9 +17,9 @@ from treegraft.parser.grammar.model import (
     Node,
 )
 from treegraft.parser.grammar.unknown import signatures
-from treegraft.parser.limits import MAX_NESTING
 from treegraft.parser.supertag import AUXILIARY, INITIAL
-from treegraft.parser.tree import Tree
+from treegraft.parser.support.limits import MAX_NESTING
+from treegraft.parser.trees.tree import Tree
 from treegraft.pipeline.treebank.normalize import TOP, category, category_of, full_label
 from treegraft.pipeline.treebank.rules import Rules
 

@@ -6,9 +6,9 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from treegraft.parser.errors import InputError, notify
-from treegraft.parser.tree import Tree
-from treegraft.pipeline.resources import DATA
+from treegraft.parser.support.errors import InputError, notify
+from treegraft.parser.trees.tree import Tree
+from treegraft.pipeline.support.resources import DATA
 from treegraft.pipeline.text.spelling import spelling
 from treegraft.pipeline.treebank.normalize import category
 from treegraft.pipeline.treebank.rules import Rules, read_rules

@@ -16,15 +16,15 @@ from functools import lru_cache
 from itertools import pairwise
 
 from treegraft.parser.supertag import parse_supertag
-from treegraft.parser.tree import Tree
-from treegraft.pipeline.treebank.extract import SLOT, Analysis, plain_label
+from treegraft.parser.trees.tree import Tree
+from treegraft.pipeline.treebank.extract import SLOT, Supertagging, plain_label
 
 # A tagger leaves about one level in twenty empty by mistake. Where a treebank itself leaves more
 # of a kind empty than that, an empty one is more often right than wrong.
 _MOST_EMPTY = 0.05
 
 
-def simpler_supertags(supertags: Sequence[str], gold: Iterable[Analysis]) -> bytes:
+def simpler_supertags(supertags: Sequence[str], gold: Iterable[Supertagging]) -> bytes:
     """Pair each supertag with those that lack only levels which ``gold`` seldom leaves empty.
 
     A row is three int32, as ``Simpler`` in choice.h: the two ids, and how many levels are gone.
@@ -44,7 +44,7 @@ def simpler_supertags(supertags: Sequence[str], gold: Iterable[Analysis]) -> byt
     return rows.tobytes()
 
 
-def _seldom_empty(gold: Iterable[Analysis]) -> set[str]:
+def _seldom_empty(gold: Iterable[Supertagging]) -> set[str]:
     """The labels, such as ``NP^1``, of the levels that nearly always have a word attached."""
     uses: Counter[str] = Counter()
     empty: Counter[str] = Counter()

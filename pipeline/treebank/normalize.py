@@ -6,9 +6,9 @@ import re
 from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 
-from treegraft.parser.errors import InputError, excerpt
 from treegraft.parser.supertag import EMPTY
-from treegraft.parser.tree import Tree, escape_brackets
+from treegraft.parser.support.errors import InputError, excerpt
+from treegraft.parser.trees.tree import Tree, escape_brackets
 
 TOP = "TOP"
 ROOTS = frozenset({"", TOP, "ROOT", "S1", "VROOT"})

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from treegraft.parser.tree import Tree
+from treegraft.parser.trees.tree import Tree
 
 OPENING, CLOSING = "``", "''"
 _BY_SHAPE = {"“": OPENING, "‘": OPENING, "`": OPENING, "``": OPENING, "”": CLOSING, "’": CLOSING}

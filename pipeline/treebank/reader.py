@@ -6,10 +6,10 @@ import glob
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from treegraft.parser.errors import InputError, excerpt, notify
-from treegraft.parser.files import STDIN, display_name, read_lines
-from treegraft.parser.limits import MAX_WORDS
-from treegraft.parser.tree import Tree
+from treegraft.parser.support.errors import InputError, excerpt, notify
+from treegraft.parser.support.files import STDIN, display_name, read_lines
+from treegraft.parser.support.limits import MAX_WORDS
+from treegraft.parser.trees.tree import Tree
 from treegraft.pipeline.treebank.formats.detection import read_trees
 from treegraft.pipeline.treebank.formats.graph import Notes
 from treegraft.pipeline.treebank.normalize import normalize

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from treegraft.parser.errors import InputError, excerpt
-from treegraft.parser.files import FilePath, display_name, read_lines
+from treegraft.parser.support.errors import InputError, excerpt
+from treegraft.parser.support.files import FilePath, display_name, read_lines
 from treegraft.pipeline.treebank.normalize import category, split_label
 
 _SIDES = ("left", "right")

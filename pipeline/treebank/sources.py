@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
-from treegraft.parser.errors import InputError
-from treegraft.parser.files import read_lines
-from treegraft.parser.tree import Tree
+from treegraft.parser.support.errors import InputError
+from treegraft.parser.support.files import read_lines
+from treegraft.parser.trees.tree import Tree
 from treegraft.pipeline.config.schema import DataSettings, Source
-from treegraft.pipeline.treebank.extract import Analysis
+from treegraft.pipeline.treebank.extract import Supertagging
 from treegraft.pipeline.treebank.gold import is_partage, read_gold
 from treegraft.pipeline.treebank.normalize import relabel
 from treegraft.pipeline.treebank.quotes import pair_quotes
@@ -23,7 +23,7 @@ class Example:
     """A sentence to learn from or to test on; gold TSV brings its own analysis."""
 
     tree: Tree
-    analysis: Analysis | None
+    analysis: Supertagging | None
     weight: float
     origin: str = ""  # its file or data set
 
@@ -57,7 +57,7 @@ def read_source(
 
 def _all(
     source: Source, split: str, data: DataSettings, reader: TreebankReader
-) -> Iterator[tuple[str, Tree, Analysis | None]]:
+) -> Iterator[tuple[str, Tree, Supertagging | None]]:
     if is_table(source.path):
         for row, text in enumerate(read_table(source, split, data.encoding), 1):
             lines = ((row, line) for line in text.splitlines())

@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
-from treegraft.parser.errors import InputError
-from treegraft.parser.files import read_blocks, read_lines
+from treegraft.parser.support.errors import InputError
+from treegraft.parser.support.files import read_blocks, read_lines
 from treegraft.pipeline.config.schema import Source
-from treegraft.pipeline.treebank.extract import Analysis
+from treegraft.pipeline.treebank.extract import Supertagging
 
 HUB = "hf://datasets/"
 # OWNER/NAME, a revision, and the rest. Only the hub's own revisions have slashes in them.
@@ -154,7 +154,7 @@ def _from_hub(url: str) -> Any:
 
 def save_split(
     folder: Path,
-    analyses: Sequence[Analysis],
+    analyses: Sequence[Supertagging],
     trees: Sequence[str],
     weights: Sequence[float],
     functions: Sequence[list[str]] = (),
@@ -186,11 +186,11 @@ class Split:
         for batch in self._table.select_columns([name]).iter(1000):
             yield from batch[name]
 
-    def analyses(self) -> Iterator[Analysis]:
+    def analyses(self) -> Iterator[Supertagging]:
         """The gold supertags and heads."""
         shared: dict[str, str] = {}
         for words, tags, heads in zip(
             *map(self.column, ("words", "supertags", "heads")), strict=True
         ):
             words, tags = ([shared.setdefault(each, each) for each in row] for row in (words, tags))
-            yield Analysis(words, tags, heads)
+            yield Supertagging(words, tags, heads)

@@ -5,8 +5,8 @@ from __future__ import annotations
 import json
 from typing import Any
 
-from treegraft.parser.tree import Tree
-from treegraft.pipeline.parses import Parse
+from treegraft.parser.trees.tree import Tree
+from treegraft.pipeline.parsing.parses import Parse
 from treegraft.pipeline.views.pages import fill
 
 DOUBTFUL = 0.75  # a phrase that is less probable is marked in drawings

@@ -7,14 +7,14 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import Any
 
-from treegraft.parser.brackets import parse_tree
 from treegraft.parser.drawing.svg import tree_svg
-from treegraft.parser.tree import Tree
+from treegraft.parser.trees.brackets import parse_tree
+from treegraft.parser.trees.tree import Tree
 from treegraft.pipeline.config.schema import SPLITS
-from treegraft.pipeline.decoding import STATUSES
 from treegraft.pipeline.evaluation.parameters import Parameters
 from treegraft.pipeline.evaluation.scoring import Tally, percent, read_back, score
-from treegraft.pipeline.treebank.extract import Analysis
+from treegraft.pipeline.parsing.decoding import STATUSES
+from treegraft.pipeline.treebank.extract import Supertagging
 from treegraft.pipeline.views.charts import line_chart
 from treegraft.pipeline.views.pages import fill
 
@@ -62,7 +62,7 @@ def summary(
 
 
 def error_analysis(
-    results: Iterable[tuple[Analysis, str, dict[str, Any]]], parameters: Parameters
+    results: Iterable[tuple[Supertagging, str, dict[str, Any]]], parameters: Parameters
 ) -> dict[str, object]:
     """The part that comes from each dev sentence's gold analysis, gold tree and parse."""
     total = Tally()

@@ -8,7 +8,7 @@ from dataclasses import asdict, replace
 
 from treegraft.parser.astar.partage import format_scores
 from treegraft.pipeline.api import Pipeline
-from treegraft.pipeline.decoding import Wanted
+from treegraft.pipeline.parsing.decoding import Wanted
 from treegraft.pipeline.text.conllu import format_conllu
 from treegraft.pipeline.text.inputs import Sentence
 from treegraft.pipeline.views.outputs import NO_SENTENCE, WRITERS

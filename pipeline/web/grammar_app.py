@@ -9,8 +9,8 @@ from fastapi import FastAPI
 from pydantic import BaseModel, Field
 
 from treegraft.parser.chart.parsing import ChartParser
-from treegraft.parser.errors import InputError
 from treegraft.parser.grammar.anchoring import Anchorer
+from treegraft.parser.support.errors import InputError
 from treegraft.pipeline.web.grammar_page import describe_parse, picture, trees_of_word
 from treegraft.pipeline.web.server import REFUSALS, web_app
 

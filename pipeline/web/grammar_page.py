@@ -10,12 +10,12 @@ from typing import Any
 from treegraft.parser.chart.parsing import ChartParser
 from treegraft.parser.drawing.grammars import describe_tree, with_features
 from treegraft.parser.drawing.terminal import outline
-from treegraft.parser.errors import OutOfBudgetError
 from treegraft.parser.grammar.anchoring import Anchorer
 from treegraft.parser.grammar.lexicon import headword
 from treegraft.parser.grammar.model import WORD, Grammar, GrammarTree
 from treegraft.parser.grammar.statistics import UNANCHORED, statistics, tree_type
 from treegraft.parser.grammar.unknown import signatures
+from treegraft.parser.support.errors import OutOfBudgetError
 from treegraft.pipeline.views.pages import fill
 from treegraft.pipeline.web import TEMPLATES
 

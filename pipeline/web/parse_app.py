@@ -8,9 +8,9 @@ from fastapi import FastAPI, HTTPException
 from pydantic import BaseModel, ConfigDict, Field
 
 from treegraft.parser.astar.partage import format_scores
-from treegraft.parser.errors import InputError
+from treegraft.parser.support.errors import InputError
 from treegraft.pipeline.api import GivenSpan, Pipeline
-from treegraft.pipeline.parses import Parse
+from treegraft.pipeline.parsing.parses import Parse
 from treegraft.pipeline.tagger.tagger import Given
 from treegraft.pipeline.text.inputs import Sentence, read_sentences
 from treegraft.pipeline.views.outputs import DOUBTFUL, as_record, as_svg
@@ -97,7 +97,7 @@ class RatedPhrase(BaseModel):
     probability: float
 
 
-class Analysis(BaseModel):
+class TreeAnswer(BaseModel):
     """One tree of a sentence. Heads count from 1, and 0 is the root."""
 
     tree: str
@@ -110,12 +110,12 @@ class Analysis(BaseModel):
     drawings: Drawings | None = None
 
 
-class ParsedSentence(Analysis):
+class ParsedSentence(TreeAnswer):
     """A sentence with its best tree."""
 
     text: str
     tokens: list[Word]
-    alternatives: list[Analysis] | None = None
+    alternatives: list[TreeAnswer] | None = None
     distributions: list[Distributions] | None = None
     tsv: str | None = None
 

@@ -15,7 +15,7 @@ from fastapi.responses import HTMLResponse, JSONResponse
 from pydantic import BaseModel
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-from treegraft.parser.errors import InputError, notify
+from treegraft.parser.support.errors import InputError, notify
 from treegraft.pipeline import __version__
 
 MAX_BYTES, MAX_AT_ONCE = 100_000, 32

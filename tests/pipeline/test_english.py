@@ -4,7 +4,7 @@ import pytest
 
 from tests.support import DATA, refusal, run
 from treegraft import parse_tree
-from treegraft.pipeline.tagger.saved import model_folder, read_model
+from treegraft.pipeline.models.saved import model_folder, read_model
 
 
 def test_the_bundled_model_gets_at_most_one_everyday_sentence_wrong():

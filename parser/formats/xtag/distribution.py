@@ -7,14 +7,14 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from treegraft.parser.errors import InputError
-from treegraft.parser.files import read_blocks
 from treegraft.parser.formats.xtag.equations import Templates, by_node, read_equations
 from treegraft.parser.formats.xtag.lisp import Form, options, read_forms, string, with_greek
 from treegraft.parser.formats.xtag.syntax import Syntax
 from treegraft.parser.formats.xtag.trees import read_trees
 from treegraft.parser.grammar.features import ANY, Term, Values
 from treegraft.parser.grammar.model import Grammar
+from treegraft.parser.support.errors import InputError
+from treegraft.parser.support.files import read_blocks
 
 _START = "S"
 _MAPPING = "syntax_morph.mapping"

@@ -7,9 +7,9 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from treegraft.parser.errors import InputError, excerpt
 from treegraft.parser.grammar.features import ANY, Term, atoms, structure, variable
-from treegraft.parser.limits import MAX_NESTING
+from treegraft.parser.support.errors import InputError, excerpt
+from treegraft.parser.support.limits import MAX_NESTING
 
 TOP, BOTTOM = "t", "b"
 _PLACE = r"(?:([^\s.:<>=]+)(?:\.([tb]))?\s*:\s*)?<([^<>]+)>"

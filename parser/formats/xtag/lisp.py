@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from treegraft.parser.errors import InputError
-from treegraft.parser.limits import MAX_NESTING
+from treegraft.parser.support.errors import InputError
+from treegraft.parser.support.limits import MAX_NESTING
 
 _TOKEN = re.compile(r"""[()]|"[^"\\]*(?:\\[\s\S][^"\\]*)*"|;.*|[^\s()";]+|\"""")
 _GREEK = str.maketrans("\x02\x03\x06", "αβε")  # the font of the XTAG system has them there

@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterable
 from functools import cache
 from typing import NamedTuple
 
-from treegraft.parser.errors import InputError
+from treegraft.parser.support.errors import InputError
 
 
-class Analysis(NamedTuple):
+class WordForm(NamedTuple):
     """``part`` is a part of speech of the morphology, which has more of them than the trees."""
 
     lemma: str
@@ -79,26 +79,26 @@ class Morphology:
         """The listed words, and the classes of unknown ones."""
         return [*self._lines, *_UNKNOWN]
 
-    def analyses(self, word: str) -> list[Analysis]:
+    def analyses(self, word: str) -> list[WordForm]:
         """A word's analyses: the listed ones, or else those that its form suggests."""
         if word in _UNKNOWN:
-            return self._completed(Analysis(word, *form) for form in _UNKNOWN[word])
+            return self._completed(WordForm(word, *form) for form in _UNKNOWN[word])
         found = self._listed(word) or self._contracted(word) or self._guessed(word)
         is_noun = any(each.part in _NOUNS for each in found)
         # `public` is listed only as an adjective, but the syntactic lexicon has the noun too.
         if word.isalpha() and "N" in self._parts_of(word) and not is_noun:
-            found.append(Analysis(word, *_SINGULAR))
+            found.append(WordForm(word, *_SINGULAR))
         # `Bill` is `bill` too, at the start of a sentence.
         if found and word != word.lower():
             found += self._listed(word.lower())
         return self._completed(dict.fromkeys(found))
 
-    def _listed(self, word: str) -> list[Analysis]:
+    def _listed(self, word: str) -> list[WordForm]:
         pairs = (each.partition("\t") for each in self._lines.get(word, "").split("#"))
         split = ((lemma, marks.split()) for lemma, _, marks in pairs)
-        return [Analysis(lemma, marks[0], tuple(marks[1:])) for lemma, marks in split if marks]
+        return [WordForm(lemma, marks[0], tuple(marks[1:])) for lemma, marks in split if marks]
 
-    def _contracted(self, word: str) -> list[Analysis]:
+    def _contracted(self, word: str) -> list[WordForm]:
         """Auxiliaries such as ``'ll`` and ``hasn't``, which are one word each to XTAG."""
         stem = word.removesuffix("n't")
         full = _CLITICS.get(word) or (_BEFORE_NOT.get(stem, stem) if stem != word else "")
@@ -110,7 +110,7 @@ class Morphology:
         finite = [each for each in verbs if "INF" not in each.marks]
         return [each._replace(marks=each.marks + added) for each in finite or verbs]
 
-    def _guessed(self, word: str) -> list[Analysis]:
+    def _guessed(self, word: str) -> list[WordForm]:
         """The forms that a word can be of the lemmas in the syntactic lexicon."""
         found = []
         for ending, replacements, forms in _ENDINGS:
@@ -120,14 +120,14 @@ class Morphology:
             lemmas = [stem + each for each in replacements]
             lemmas += [stem[:-1]] if ending in ("ed", "ing") and stem[-1:] == stem[-2:-1] else []
             found += [
-                Analysis(lemma, part, marks)
+                WordForm(lemma, part, marks)
                 for lemma in lemmas
                 for part, marks in forms
                 if part in self._parts_of(lemma)
                 and (lemma == word or self._is_regular(lemma, marks))
             ]
         inflected = {part for _, _, forms in _ENDINGS for part, _ in forms}
-        return found + [Analysis(word, p) for p in self._parts_of(word) if p not in inflected]
+        return found + [WordForm(word, p) for p in self._parts_of(word) if p not in inflected]
 
     def _is_regular(self, lemma: str, marks: tuple[str, ...]) -> bool:
         """Whether the form is missing, and not just spelled otherwise, as ``went`` is."""
@@ -137,7 +137,7 @@ class Morphology:
         pattern = re.compile(rf"([^\t#\n]+)\t(?:V|N(?= 3pl)) [^#\n]*?\b{mark}\b")
         return set(pattern.findall("\n".join(self._lines.values())))
 
-    def _completed(self, analyses: Iterable[Analysis]) -> list[Analysis]:
+    def _completed(self, analyses: Iterable[WordForm]) -> list[WordForm]:
         """With what the XTAG system adds on looking a word up.
 
         ``INF`` is the base form, and the present tense outside the third person singular, but

@@ -7,13 +7,13 @@ from collections.abc import Iterator
 from functools import cache
 from typing import NamedTuple
 
-from treegraft.parser.errors import InputError
 from treegraft.parser.formats.xtag.equations import Templates, by_node
-from treegraft.parser.formats.xtag.morphology import Analysis, Morphology
+from treegraft.parser.formats.xtag.morphology import Morphology, WordForm
 from treegraft.parser.formats.xtag.trees import anchor_among, head_names
 from treegraft.parser.grammar.features import Term
 from treegraft.parser.grammar.lexicon import Lexicon
 from treegraft.parser.grammar.model import NO_TREE, Entry
+from treegraft.parser.support.errors import InputError
 
 _LINE = re.compile(
     r"<<INDEX>>.*?((?:<<ENTRY>>.+?<<POS>>\w+)+)<<(TREES|FAMILY)>>([^<]+)(?:<<FEATURES>>([^<]*))?"
@@ -83,7 +83,7 @@ class Syntax:
 
     def lexicon(self) -> Lexicon:
         """The entries of every word, each made when it is first asked for."""
-        samples = [self._entry("", Analysis("", ""), line) for line in self._samples.values()]
+        samples = [self._entry("", WordForm("", ""), line) for line in self._samples.values()]
         return Lexicon(
             self._entries,
             lambda: dict.fromkeys([*self.morphology.words(), *self._lines.keys() - {_ANY_LEMMA}]),
@@ -111,7 +111,7 @@ class Syntax:
                     word, analysis.lemma, category, (NO_TREE,), bottom=self._word(*analysis.marks)
                 )
 
-    def _defaults(self, analysis: Analysis, category: str) -> Iterator[_Line]:
+    def _defaults(self, analysis: WordForm, category: str) -> Iterator[_Line]:
         """The lines for a lemma that has none of its own in a category.
 
         The morphology has rare uses of function words, which with all the default trees would
@@ -131,7 +131,7 @@ class Syntax:
             if trees:
                 yield line._replace(trees=" ".join(trees), templates=templates, weight=_DEFAULT)
 
-    def _entry(self, word: str, analysis: Analysis, line: _Line) -> Entry:
+    def _entry(self, word: str, analysis: WordForm, line: _Line) -> Entry:
         return Entry(
             word,
             analysis.lemma,
@@ -150,6 +150,6 @@ class Syntax:
         return tuple((node, *sides) for node, sides in by_node(facts).items())
 
 
-def _is_modal(analysis: Analysis) -> bool:
+def _is_modal(analysis: WordForm) -> bool:
     """A present tense that agrees with anything is no form of the main verb ``can``."""
     return [mark for mark in analysis.marks if mark not in ("CONTR", "NEG")] == ["PRES"]

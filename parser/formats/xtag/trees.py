@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from treegraft.parser.errors import InputError
 from treegraft.parser.formats.xtag.equations import by_node, read_equations
 from treegraft.parser.formats.xtag.lisp import Form, options, read_forms, string
 from treegraft.parser.grammar.features import ANY, Term
@@ -21,6 +20,7 @@ from treegraft.parser.grammar.model import (
     Node,
 )
 from treegraft.parser.supertag import AUXILIARY, INITIAL
+from treegraft.parser.support.errors import InputError
 
 _UNSPOKEN = ("ε", "PRO")
 

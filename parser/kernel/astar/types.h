@@ -16,7 +16,7 @@ constexpr double COST_UNIT = 1 << 30;
 // Above any sentence's real cost, yet one for each word still fits in a Cost.
 constexpr Cost IMPOSSIBLE = Cost{1} << 52;
 
-// The widths of an item's key. parser/limits.py repeats the limits for messages.
+// The widths of an item's key. parser/support/limits.py repeats the limits for messages.
 constexpr int MAX_WORDS = 1000;
 constexpr int MAX_SUPERTAGS = 10000;
 constexpr int POSITION_BITS = 10;

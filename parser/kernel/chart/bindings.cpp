@@ -23,7 +23,7 @@ using std::shared_ptr;
 void treegraft::chart::check_interrupt() {
     nb::gil_scoped_acquire gil;
     if (PyErr_CheckSignals()) throw nb::python_error();
-    if (!nb::cast<bool>(nb::module_::import_("treegraft.parser.threads").attr("stop_signal")().attr("requested"))) return;
+    if (!nb::cast<bool>(nb::module_::import_("treegraft.parser.support.threads").attr("stop_signal")().attr("requested"))) return;
     PyErr_SetNone(PyExc_KeyboardInterrupt);
     throw nb::python_error();
 }
@@ -288,7 +288,7 @@ NB_MODULE(_chart, module) {
             std::rethrow_exception(thrown);
         } catch (const TooDeep&) {
             const std::string cause = "features are nested deeper than the limit of " + std::to_string(MAX_NESTING) + " levels";
-            PyErr_SetString(nb::module_::import_("treegraft.parser.errors").attr("InputError").ptr(), cause.c_str());
+            PyErr_SetString(nb::module_::import_("treegraft.parser.support.errors").attr("InputError").ptr(), cause.c_str());
         }
     });
     define_bindings(module);

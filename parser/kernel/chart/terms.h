@@ -9,7 +9,7 @@
 namespace treegraft::chart {
 
 constexpr int ANY = 0;            // the term that says nothing
-constexpr int MAX_NESTING = 100;  // as in parser/limits.py
+constexpr int MAX_NESTING = 100;  // as in parser/support/limits.py
 
 struct TooDeep {};
 

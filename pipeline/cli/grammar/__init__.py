@@ -5,7 +5,7 @@ from __future__ import annotations
 import argparse
 from typing import TYPE_CHECKING
 
-from treegraft.parser.errors import InputError, nearest
+from treegraft.parser.support.errors import InputError, nearest
 from treegraft.pipeline.cli.arguments import add_encoding, at_least, command
 
 if TYPE_CHECKING:

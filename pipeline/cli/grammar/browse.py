@@ -5,8 +5,8 @@ from __future__ import annotations
 import gc
 from pathlib import Path
 
-from treegraft.parser.errors import InputError
-from treegraft.parser.files import read_lines, write_text
+from treegraft.parser.support.errors import InputError
+from treegraft.parser.support.files import read_lines, write_text
 from treegraft.pipeline.cli.arguments import add_address, command
 from treegraft.pipeline.cli.grammar import add_grammar, add_search, named_grammar, start_labels
 

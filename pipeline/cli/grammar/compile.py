@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from treegraft.parser.errors import notify
-from treegraft.parser.files import write_text
+from treegraft.parser.support.errors import notify
+from treegraft.parser.support.files import write_text
 from treegraft.pipeline.cli.arguments import at_least, command, write_all
 from treegraft.pipeline.cli.grammar import add_grammar, named_grammar
 

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from treegraft.parser.errors import InputError, notify
-from treegraft.parser.files import write_text
+from treegraft.parser.support.errors import InputError, notify
+from treegraft.parser.support.files import write_text
 from treegraft.pipeline.cli.arguments import at_least, command
 from treegraft.pipeline.cli.treebank_flags import add_treebank_flags
 

@@ -9,9 +9,9 @@ from functools import partial
 from itertools import chain, islice
 from typing import TYPE_CHECKING, NamedTuple
 
-from treegraft.parser.errors import InputError, OutOfBudgetError, notify
-from treegraft.parser.files import STDIN, display_name, read_lines
-from treegraft.parser.threads import ordered_map
+from treegraft.parser.support.errors import InputError, OutOfBudgetError, notify
+from treegraft.parser.support.files import STDIN, display_name, read_lines
+from treegraft.parser.support.threads import ordered_map
 from treegraft.pipeline.cli.arguments import add_jobs, at_least, command, probability, write_all
 from treegraft.pipeline.cli.grammar import add_grammar, add_search, named_grammar, start_labels
 
@@ -146,11 +146,11 @@ def _options(arguments: list[str]) -> argparse.Namespace:
 
 
 def _parser(options: argparse.Namespace) -> ChartParser:
-    from treegraft.parser.brackets import BracketReader
     from treegraft.parser.chart.coarse import THRESHOLD, CoarseToFineParser
     from treegraft.parser.chart.estimation import estimate_weights
     from treegraft.parser.chart.parsing import ChartParser
     from treegraft.parser.formats.coarse_map import read_coarse_map
+    from treegraft.parser.trees.brackets import BracketReader
 
     grammar = named_grammar(options)
     start = start_labels(grammar, options)

@@ -12,8 +12,8 @@ import re
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
-from treegraft.parser.errors import InputError, OutOfBudgetError, notify
-from treegraft.parser.files import STDIN, display_name, read_lines
+from treegraft.parser.support.errors import InputError, OutOfBudgetError, notify
+from treegraft.parser.support.files import STDIN, display_name, read_lines
 from treegraft.pipeline.cli.arguments import add_jobs, command, write_all
 from treegraft.pipeline.cli.grammar import add_grammar, add_search, named_grammar, start_labels
 
@@ -46,7 +46,7 @@ def main(arguments: list[str]) -> None:
     options = parser.parse_intermixed_args(arguments)
 
     from treegraft.parser.chart.parsing import ChartParser
-    from treegraft.parser.threads import ordered_map
+    from treegraft.parser.support.threads import ordered_map
 
     name, cases = display_name(options.suite), list(_cases(options.suite, options.encoding))
     if not cases:

@@ -5,7 +5,7 @@
 
 namespace treegraft::tagger {
 
-// What pipeline/network/vocabulary.py makes of a word. All zeros stand for the root.
+// What pipeline/models/vocabulary.py makes of a word. All zeros stand for the root.
 struct WordIds {
     int32_t form, affixes[6], letters[14];
 };

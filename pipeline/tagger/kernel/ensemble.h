@@ -8,7 +8,7 @@ namespace treegraft::tagger {
 
 class Ensemble {
 public:
-    // `parts` has MOST_PARTS rows of tags.vectors for each supertag; see pipeline/network/parts.py.
+    // `parts` has MOST_PARTS rows of tags.vectors for each supertag; see pipeline/models/parts.py.
     Ensemble(const Routines& routines, const Tensors& tensors, const std::vector<int32_t>& parts,
              const std::vector<int32_t>& parts_of_speech)
         : routines_(routines), supertags_(count(parts_of_speech)) {

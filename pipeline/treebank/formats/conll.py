@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from treegraft.parser.brackets import parse_tree
-from treegraft.parser.errors import InputError, excerpt
-from treegraft.parser.tree import Tree
+from treegraft.parser.support.errors import InputError, excerpt
+from treegraft.parser.trees.brackets import parse_tree
+from treegraft.parser.trees.tree import Tree
 from treegraft.pipeline.treebank.formats.graph import Lines, Notes
 
 # The columns are the document, its part, and the word's number, form, tag and piece of the tree.

@@ -6,9 +6,9 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import chain
 
-from treegraft.parser.brackets import COMMENT
-from treegraft.parser.errors import InputError
-from treegraft.parser.tree import Tree
+from treegraft.parser.support.errors import InputError
+from treegraft.parser.trees.brackets import COMMENT
+from treegraft.parser.trees.tree import Tree
 from treegraft.pipeline.treebank.formats import conll, export, penn, tiger
 from treegraft.pipeline.treebank.formats.graph import Lines, Notes
 

@@ -6,8 +6,8 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from treegraft.parser.errors import InputError, excerpt
-from treegraft.parser.tree import Tree, escape_brackets
+from treegraft.parser.support.errors import InputError, excerpt
+from treegraft.parser.trees.tree import Tree, escape_brackets
 from treegraft.pipeline.treebank.formats.graph import (
     Lines,
     Node,

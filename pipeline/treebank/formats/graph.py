@@ -8,9 +8,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from treegraft.parser.errors import InputError, excerpt
-from treegraft.parser.limits import MAX_DEPTH, MAX_WORDS
-from treegraft.parser.tree import Tree, escape_brackets
+from treegraft.parser.support.errors import InputError, excerpt
+from treegraft.parser.support.limits import MAX_DEPTH, MAX_WORDS
+from treegraft.parser.trees.tree import Tree, escape_brackets
 from treegraft.pipeline.treebank.normalize import ROOTS, TOP, Preterminal, category, split_label
 
 Lines = Iterable[tuple[int, str]]

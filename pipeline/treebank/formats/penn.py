@@ -6,10 +6,10 @@ import re
 from collections.abc import Callable, Iterator
 from itertools import chain
 
-from treegraft.parser.brackets import COMMENT, BracketReader
-from treegraft.parser.errors import InputError, excerpt
 from treegraft.parser.supertag import EMPTY
-from treegraft.parser.tree import Tree, escape_brackets
+from treegraft.parser.support.errors import InputError, excerpt
+from treegraft.parser.trees.brackets import COMMENT, BracketReader
+from treegraft.parser.trees.tree import Tree, escape_brackets
 from treegraft.pipeline.treebank.formats.graph import (
     Lines,
     Node,

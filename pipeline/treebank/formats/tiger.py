@@ -7,9 +7,9 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 from xml.parsers import expat
 
-from treegraft.parser.errors import InputError, excerpt
 from treegraft.parser.supertag import EMPTY
-from treegraft.parser.tree import Tree, escape_brackets
+from treegraft.parser.support.errors import InputError, excerpt
+from treegraft.parser.trees.tree import Tree, escape_brackets
 from treegraft.pipeline.treebank.formats.graph import (
     Lines,
     Node,

@@ -12,14 +12,14 @@ from unittest import mock
 
 import surface
 from fastapi.testclient import TestClient
-from pipeline.views.grammar_app import grammar_app
-from pipeline.views.parse_app import parse_app
 
 from parser import ChartParser, load_grammar
 from pipeline import Pipeline
 from pipeline.cli import main
 from pipeline.resources import CONF
 from pipeline.tagger import training
+from pipeline.views.grammar_app import grammar_app
+from pipeline.views.parse_app import parse_app
 
 HERE = Path.cwd()
 for name in ("ties", "exports"):

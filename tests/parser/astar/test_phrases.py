@@ -13,10 +13,10 @@ from hypothesis import strategies as st
 
 from tests.parser.astar import brute_force
 from treegraft.parser import Scores, parse_tree
-from treegraft.pipeline import decoding
 from treegraft.pipeline.config.schema import ParserSettings
-from treegraft.pipeline.decoding import Decoder, Wanted
-from treegraft.pipeline.steering import Phrase
+from treegraft.pipeline.parsing import decoding
+from treegraft.pipeline.parsing.decoding import Decoder, Wanted
+from treegraft.pipeline.parsing.steering import Phrase
 from treegraft.pipeline.treebank.extract import plain_tree
 
 # What the label A becomes: itself, a marked copy of S, or a node that plain trees leave out.

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from tests.support import GRAMMARS
 from treegraft.parser import ChartParser, InputError, load_grammar
 from treegraft.parser.grammar.unfactoring import unfactor
-from treegraft.parser.metagrammar.compiler import compile_metagrammar
+from treegraft.parser.metagrammar.smg.compiler import compile_metagrammar
 
 
 def shape(node):

@@ -3,7 +3,7 @@ import pytest
 from tests.support import refusal, run
 from treegraft.pipeline.config.composition import compose
 from treegraft.pipeline.config.validation import to_settings
-from treegraft.pipeline.resources import CONF
+from treegraft.pipeline.support.resources import CONF
 
 CHOICES = sorted(f"{path.parent.name}={path.stem}" for path in CONF.glob("*/*.yaml"))
 

@@ -3,7 +3,7 @@ import json
 from tests.support import ROOT, TINY_MODEL, refusal, run
 from treegraft import parse_tree
 from treegraft.pipeline.config.schema import TagSettings
-from treegraft.pipeline.network.function_set import spine_functions
+from treegraft.pipeline.models.function_set import spine_functions
 from treegraft.pipeline.tagger.torch_tagger import load_torch_model
 from treegraft.pipeline.treebank.extract import extract
 from treegraft.pipeline.treebank.normalize import normalize

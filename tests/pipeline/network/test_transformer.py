@@ -7,7 +7,7 @@ import torch
 from tests.support import run
 from tests.tiny_encoders import KINDS, save_tiny_encoder, tiny_tokenizer
 from treegraft.pipeline import Pipeline
-from treegraft.pipeline.network.pieces import Aligner
+from treegraft.pipeline.models.pieces import Aligner
 
 
 @pytest.mark.parametrize("kind", KINDS)

@@ -11,7 +11,7 @@ from tests.pipeline.tagger.test_choices import assert_top_of_softmax
 from tests.support import ROOT
 from treegraft import Pipeline
 from treegraft.pipeline.tagger import _scorer
-from treegraft.pipeline.treebank.extract import Analysis
+from treegraft.pipeline.treebank.extract import Supertagging
 from treegraft.pipeline.treebank.levels import simpler_supertags
 from treegraft.pipeline.treebank.reader import TreebankReader
 
@@ -20,8 +20,8 @@ ONE = "(NP^s (NP^1 (NP (NN <>))))"
 TWO = "(NP^s (NP^c (NP^1 (NP (NN <>)))))"
 WITH_SLOT = "(NP^s (NP^1 (NP (NN <>)) (PP^s)))"
 SUPERTAGS = [PLAIN, ONE, TWO, WITH_SLOT]
-FILLED = Analysis(["tea", "here", "or"], [TWO, "(NP^1* (RB <>))", "(NP^c* (CC <>))"], [0, 1, 1])
-EMPTY = Analysis(["tea"], [ONE], [0])
+FILLED = Supertagging(["tea", "here", "or"], [TWO, "(NP^1* (RB <>))", "(NP^c* (CC <>))"], [0, 1, 1])
+EMPTY = Supertagging(["tea"], [ONE], [0])
 
 
 def rows(gold):
@@ -41,7 +41,7 @@ def test_a_spine_may_have_many_levels():
     for level in range(1, 41):
         supertags.append(f"(NP^{level} {supertags[-1]})")
     modifiers = [f"(NP^{level}* (JJ <>))" for level in range(1, 41)]
-    gold = Analysis(["word"] * 41, [supertags[-1], *modifiers], [0] + [1] * 40)
+    gold = Supertagging(["word"] * 41, [supertags[-1], *modifiers], [0] + [1] * 40)
     assert len(simpler_supertags(supertags, [gold])) == 12 * (41 * 40 // 2)
 
 

@@ -10,12 +10,12 @@ import torch
 
 from tests.support import TINY_MODEL
 from treegraft.parser import _kernel
-from treegraft.parser.errors import InputError
+from treegraft.parser.support.errors import InputError
 from treegraft.pipeline.config.schema import CompactSettings, NetworkSettings, TagSettings
+from treegraft.pipeline.models.function_set import FunctionSet
+from treegraft.pipeline.models.vocabulary import build_vocabulary
 from treegraft.pipeline.network.compact import CompactEncoder
-from treegraft.pipeline.network.function_set import FunctionSet
 from treegraft.pipeline.network.network import Network
-from treegraft.pipeline.network.vocabulary import build_vocabulary
 from treegraft.pipeline.tagger import _scorer, quantized
 from treegraft.pipeline.tagger.loading import load_model
 from treegraft.pipeline.tagger.tagger import Given

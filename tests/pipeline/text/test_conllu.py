@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from tests.pipeline.text.support import ENGLISH, sentences
 from tests.support import TINY_MODEL, run
-from treegraft.parser.errors import InputError
+from treegraft.parser.support.errors import InputError
 from treegraft.pipeline.text.inputs import read_sentences
 
 

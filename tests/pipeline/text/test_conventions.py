@@ -4,7 +4,7 @@ from dataclasses import asdict
 import pytest
 
 from tests.pipeline.text.support import ENGLISH, split
-from treegraft.parser.errors import InputError
+from treegraft.parser.support.errors import InputError
 from treegraft.pipeline.text.conventions import Conventions, learn_conventions, read_abbreviations
 
 NON = "the non-stop , non-fat follow-up - of - the - day"

@@ -5,8 +5,8 @@ import pytest
 from tests.support import ROOT
 from treegraft.parser import AStar, read_partage
 from treegraft.parser.astar.partage import format_choices
-from treegraft.pipeline.network.batching import batches
-from treegraft.pipeline.network.function_set import spine_functions
+from treegraft.pipeline.models.function_set import spine_functions
+from treegraft.pipeline.support.batching import batches
 from treegraft.pipeline.training.examples import Example
 from treegraft.pipeline.training.grafting import Grafter
 from treegraft.pipeline.treebank.extract import extract

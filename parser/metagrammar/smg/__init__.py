@@ -1,0 +1,1 @@
+"""SMG metagrammars: from classes of constraints to factorized trees."""

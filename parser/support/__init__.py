@@ -1,0 +1,1 @@
+"""What all modules lean on, and which knows nothing of trees."""

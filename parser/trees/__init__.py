@@ -1,0 +1,1 @@
+"""Plain trees, whichever grammar or treebank they come from."""

@@ -1,0 +1,1 @@
+"""Treegraft inside other libraries."""

@@ -1,0 +1,1 @@
+"""A model's folder, and what prediction with and without torch both read of it."""

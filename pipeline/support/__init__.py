@@ -1,0 +1,1 @@
+"""What the other folders lean on, and which knows nothing of parsing."""
