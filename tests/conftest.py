@@ -21,6 +21,12 @@ os.environ.update(HF_HUB_OFFLINE="1", OMP_NUM_THREADS="1")
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _own_cache(tmp_path_factory):
+    """Tests, and the commands that they start, leave the user's cache alone."""
+    os.environ["TREEGRAFT_CACHE"] = str(tmp_path_factory.mktemp("cache"))
+
+
 @pytest.fixture(scope="session")
 def corpora():
     if not os.environ.get("TREEGRAFT_CORPORA"):
