@@ -1,27 +1,23 @@
-"""Our own grammar format: s-expressions (docs/grammars.md)."""
+"""Read a grammar in s-expressions."""
 
 from __future__ import annotations
 
-import json
 import re
-from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from itertools import pairwise
 from typing import Any
 
-from treegraft.parser.formats.scanning import Scanner, format_term, quote
-from treegraft.parser.grammar.features import ANY, Equation
-from treegraft.parser.grammar.lexicon import Lexicon, headword
+from treegraft.parser.formats.scanning import Scanner
+from treegraft.parser.formats.sexp.lexicon import Words
+from treegraft.parser.formats.sexp.notation import BARE, NUMBER, OPERATOR_KEYS, TOKEN, VERSION
+from treegraft.parser.grammar.features import Equation
 from treegraft.parser.grammar.model import (
-    ALTERNATIVE,
     ANCHOR,
     COANCHOR,
     EMPTY,
     FOOT,
-    FREE,
     INNER,
     KINDS,
-    SEQUENCE,
     SLOT,
     WORD,
     Choice,
@@ -34,13 +30,10 @@ from treegraft.parser.grammar.model import (
 from treegraft.parser.supertag import AUXILIARY, INITIAL
 from treegraft.parser.support.errors import excerpt, nearest
 
-_VERSION = "1"
-_BARE = re.compile(r"""[^\s()\[\]{}";@!*<:'#][^\s()\[\]{}";@!*]*""")
 _KEYWORD = re.compile(r":[a-z-]+")
 _ANNOTATION = re.compile(r"@\w+")
 _COANCHOR = re.compile(r"<[^\s<>()]*>")
 _OR = re.compile(r"or\b")
-_OPERATORS = {":one-of": ALTERNATIVE, ":seq": SEQUENCE, ":free": FREE}
 _FORMS = (*KINDS, "word", "start", "family", "hide", "version")
 _TREE_KEYS = (":name", ":family", ":classes", ":hypertag", ":weight", ":p")
 _ENTRY_KEYS = (
@@ -69,55 +62,9 @@ _ANNOTATIONS = (
     "@before",
 )
 _UNMARKED = "unmarked"  # a bare leaf: a word, a slot or the foot
-
-# Nearly all lines of an induced grammar have one of two forms, which are read in one step each.
-_TOKEN = rf"""(?:{_BARE.pattern}|"[^"\\\s]+")"""
-_NUMBER = r"\d{1,9}\.\d+"
 _PLAIN_RULE = re.compile(
-    rf"\(initial :name (\w+) :weight ({_NUMBER}) \(({_TOKEN})((?: {_TOKEN}!)+)\)\)\n"
+    rf"\(initial :name (\w+) :weight ({NUMBER}) \(({TOKEN})((?: {TOKEN}!)+)\)\)\n"
 )
-_PLAIN_WORD = re.compile(rf"\(word ({_TOKEN}) :trees \((\w+)\) :weight ({_NUMBER})\)\n")
-_WordLine = tuple[str, str, str, int]  # word, tree, weight and line number
-
-
-class _Words:
-    """A file's entries, of which the plain ones stay unread until a sentence needs them."""
-
-    def __init__(self, file: str) -> None:
-        self._file = file
-        self._records: dict[str, list[Entry | _WordLine]] = {}
-        self._samples: list[Entry] = []
-        self._trees: set[str] = set()
-
-    def add(self, entry: Entry) -> None:
-        self._records.setdefault(headword(entry.word), []).append(entry)
-        self._samples.append(entry)
-
-    def skim(self, scanner: Scanner) -> bool:
-        """Take the plain lines that come next, and say whether there were any."""
-        records, trees, text = self._records, self._trees, scanner.text
-        line = first = scanner.line
-        at = scanner.position
-        while found := _PLAIN_WORD.match(text, at):
-            word, tree, weight = found.groups()
-            word = word.strip('"')
-            record = word, tree, weight, line
-            records.setdefault(word if word.isascii() else headword(word), []).append(record)
-            if tree not in trees:
-                trees.add(tree)
-                self._samples.append(self._entry(record))
-            at, line = found.end(), line + 1
-        scanner.position = at
-        return line > first
-
-    def _entry(self, record: Entry | _WordLine) -> Entry:
-        if isinstance(record, Entry):
-            return record
-        word, tree, weight, line = record
-        return Entry(word, trees=(tree,), weight=float(weight), file=self._file, line=line)
-
-    def lexicon(self) -> Lexicon:
-        return Lexicon.of_records(self._records, self._entry, self._samples)
 
 
 @lru_cache(1 << 12)
@@ -141,17 +88,17 @@ def _skim_rules(scanner: Scanner, grammar: Grammar) -> bool:
 def read_sexp(text: str, name: str) -> Grammar:
     """Read a grammar, or a lexicon alone."""
     scanner, grammar = Scanner(text, name, r"[;#].*"), Grammar()
-    words = _Words(name)
+    words = Words(name)
     while not scanner.at_end():
         if words.skim(scanner) or _skim_rules(scanner, grammar):
             continue
         line = scanner.line
         scanner.expect("(")
-        form = scanner.word("a keyword", _BARE)
+        form = scanner.word("a keyword", BARE)
         if form in KINDS:
             _read_trees(scanner, form, grammar)
         elif form == "word":
-            word = scanner.word("a word", _BARE)
+            word = scanner.word("a word", BARE)
             words.add(Entry(word, **_options(scanner, _ENTRY_KEYS), file=name, line=line))
         elif form not in _FORMS:
             raise scanner.error(f"there is no form {excerpt(form)}; {nearest(form, _FORMS)}", line)
@@ -170,7 +117,7 @@ def read_sexp(text: str, name: str) -> Grammar:
 def _declare(scanner: Scanner, form: str, grammar: Grammar) -> None:
     names: list[str] = []
     while not names or not scanner.sees(")"):
-        names.append(scanner.word("a name or ')'" if names else "a name", _BARE))
+        names.append(scanner.word("a name or ')'" if names else "a name", BARE))
         if form == "start" and scanner.sees("["):
             grammar.start_features[names[-1]] = scanner.term()
     if form == "start":
@@ -179,18 +126,18 @@ def _declare(scanner: Scanner, form: str, grammar: Grammar) -> None:
         grammar.hidden.update(names)
     elif form == "family":
         grammar.families.setdefault(names[0], []).extend(names[1:])
-    elif names != [_VERSION]:
+    elif names != [VERSION]:
         raise scanner.error(
-            f"this release reads grammars of version {_VERSION} only; upgrade Treegraft"
+            f"this release reads grammars of version {VERSION} only; upgrade Treegraft"
         )
 
 
 def _names(scanner: Scanner) -> tuple[str, ...]:
     if not scanner.accept("("):
-        return (scanner.word("a name", _BARE),)
+        return (scanner.word("a name", BARE),)
     names = []
     while not scanner.accept(")"):
-        names.append(scanner.word("a name or ')'", _BARE))
+        names.append(scanner.word("a name or ')'", BARE))
     return tuple(names)
 
 
@@ -204,14 +151,14 @@ def _options(scanner: Scanner, known: tuple[str, ...]) -> dict[str, Any]:
         elif key in (":hypertag", ":features", ":top"):
             options["bottom" if key == ":features" else key[1:]] = scanner.term()
         elif key == ":coanchor":
-            pair = (scanner.word("a co-anchor's name", _BARE), _names(scanner))
+            pair = (scanner.word("a co-anchor's name", BARE), _names(scanner))
             options["coanchors"] = (*options.get("coanchors", ()), pair)
         elif key == ":node":
-            sides = (scanner.word("a node's name", _BARE), scanner.term(), scanner.term())
+            sides = (scanner.word("a node's name", BARE), scanner.term(), scanner.term())
             options["equations"] = (*options.get("equations", ()), sides)
         else:
             options[key[1:]] = (
-                _names(scanner) if key in (":trees", ":classes") else scanner.word("a name", _BARE)
+                _names(scanner) if key in (":trees", ":classes") else scanner.word("a name", BARE)
             )
     return options
 
@@ -249,11 +196,13 @@ def _node(scanner: Scanner, line: int) -> Node:
     if not scanner.accept("("):
         return _annotated(scanner, _leaf(scanner))
     if keyword := scanner.match(_KEYWORD):
-        if keyword not in _OPERATORS:
-            raise scanner.error(f"there is no operator {keyword}; {nearest(keyword, _OPERATORS)}")
-        node = Node(_OPERATORS[keyword])
+        if keyword not in OPERATOR_KEYS:
+            raise scanner.error(
+                f"there is no operator {keyword}; {nearest(keyword, OPERATOR_KEYS)}"
+            )
+        node = Node(OPERATOR_KEYS[keyword])
     else:
-        label = scanner.word("a label", _BARE)
+        label = scanner.word("a label", BARE)
         node = Node(FOOT if scanner.accept("*") else INNER, label)
     node, children = _annotated(scanner, node), []
     with scanner.nested():
@@ -273,7 +222,7 @@ def _leaf(scanner: Scanner) -> Node:
     if name := scanner.match(_COANCHOR):
         return Node(ANCHOR) if name == "<>" else Node(COANCHOR, name=name[1:-1])
     is_quoted = scanner.sees('"', "'")
-    label = scanner.word("a node or ')'", _BARE)
+    label = scanner.word("a node or ')'", BARE)
     marker = scanner.text[scanner.position : scanner.position + 1]
     if marker in ("!", "*") and scanner.accept(marker):
         return Node(SLOT if marker == "!" else FOOT, label)
@@ -325,96 +274,3 @@ def _choice(scanner: Scanner) -> Choice:
         elif not scanner.sees("}"):
             scanner.expect(",")
     return tuple(map(tuple, alternatives))
-
-
-def format_sexp(grammar: Grammar) -> Iterator[str]:
-    """A grammar's lines."""
-    yield f"(version {_VERSION})\n"
-    if grammar.start:
-        features = {label: format_term(term) for label, term in grammar.start_features.items()}
-        labels = (_name(label) + features.get(label, "") for label in grammar.start)
-        yield f"(start {' '.join(labels)})\n"
-    declarations = [("hide", sorted(grammar.hidden))]
-    declarations += [("family", [family, *names]) for family, names in grammar.families.items()]
-    yield from (f"({form} {_format_names(names)[1:]}\n" for form, names in declarations if names)
-    for tree in grammar.trees:
-        options = _format_options(tree, ("name", "family", "classes", "hypertag"))
-        yield f"({tree.kind}{options} :weight {tree.weight!r} {format_node(tree.root)})\n"
-    for entry in grammar.lexicon:
-        options = _format_options(
-            entry, ("lemma", "category", "trees", "top", "bottom", "hypertag", "weight")
-        )
-        options += "".join(
-            f" :coanchor {_name(name)} {_format_names(words)}" for name, words in entry.coanchors
-        )
-        options += "".join(
-            f" :node {_name(name)} {format_term(top)} {format_term(bottom)}"
-            for name, top, bottom in entry.equations
-        )
-        yield f"(word {_name(entry.word)}{options})\n"
-
-
-def _name(text: str) -> str:
-    return quote(text, _BARE)
-
-
-def _format_names(names: Iterable[str]) -> str:
-    return "(" + " ".join(map(_name, names)) + ")"
-
-
-def _format_options(owner: object, fields: tuple[str, ...]) -> str:
-    options = []
-    for field in fields:
-        value = getattr(owner, field)
-        if value and value != ANY:
-            write = {str: _name, float: repr, tuple: _format_names}.get(type(value), format_term)
-            options.append(f" :{'features' if field == 'bottom' else field} {write(value)}")
-    return "".join(options)
-
-
-def format_node(node: Node) -> str:
-    """A tree on one line."""
-    marks = "".join(f" {mark}" for mark in _format_annotations(node))
-    if node.children or node.kind in _OPERATORS.values():
-        head = {kind: keyword for keyword, kind in _OPERATORS.items()}.get(node.kind) or _name(
-            node.label
-        )
-        return f"({head}{marks}{''.join(' ' + format_node(child) for child in node.children)})"
-    leaves = {
-        SLOT: f"{_name(node.label)}!",
-        FOOT: f"{_name(node.label)}*",
-        ANCHOR: "<>",
-        EMPTY: "-NONE-",
-    }
-    leaves |= {COANCHOR: f"<{node.name}>", WORD: json.dumps(node.label, ensure_ascii=False)}
-    return leaves[node.kind] + marks
-
-
-def _format_annotations(node: Node) -> Iterator[str]:
-    flags = {
-        "@NA": node.adjoins == frozenset(),
-        "@OA": node.obligatory,
-        "@optional": node.optional,
-        "@repeat": node.repeated,
-    }
-    yield from (flag for flag, is_set in flags.items() if is_set)
-    if node.adjoins:
-        yield f"@SA={_format_names(sorted(node.adjoins))}"
-    if node.name and node.kind != COANCHOR:
-        yield f"@name={_name(node.name)}"
-    yield from (
-        f"@{side}={format_term(getattr(node, side))}"
-        for side in ("top", "bottom")
-        if getattr(node, side) != ANY
-    )
-    yield from (f"@before=({a + 1} {b + 1})" for a, b in node.before)
-    for key, guard in (("@present", node.present), ("@absent", node.absent)):
-        yield from (f"{key}{{{format_choice(choice)}}}" for choice in guard)
-
-
-def format_choice(choice: Choice) -> str:
-    """One guard, without its braces."""
-    return " or ".join(
-        ", ".join(f"{format_term(a)}={format_term(b)}" for a, b in equations or [(ANY, ANY)])
-        for equations in choice
-    )

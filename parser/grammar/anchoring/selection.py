@@ -1,4 +1,4 @@
-"""Choose the trees that a sentence can use, and put its words into them."""
+"""Choose the trees that a sentence can use."""
 
 from __future__ import annotations
 
@@ -7,83 +7,19 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
-from treegraft.parser.grammar.features import (
-    ANY,
-    ClashError,
-    Equation,
-    Term,
-    atoms,
-    structure,
-    variable,
+from treegraft.parser.grammar.anchoring.rewriting import (
+    NO_ENTRY,
+    Anchored,
+    Fillers,
+    Reading,
+    outline_of,
 )
+from treegraft.parser.grammar.features import ANY
 from treegraft.parser.grammar.lexicon import Lexicon, headword, words_of
-from treegraft.parser.grammar.model import (
-    ALTERNATIVE,
-    ANCHOR,
-    COANCHOR,
-    EMPTY,
-    INNER,
-    NEVER,
-    SEQUENCE,
-    WORD,
-    Entry,
-    Grammar,
-    GrammarTree,
-    Node,
-)
-from treegraft.parser.grammar.resolving import resolve
+from treegraft.parser.grammar.model import ANCHOR, COANCHOR, WORD, Entry, Grammar, GrammarTree, Node
 from treegraft.parser.grammar.vocabulary import Vocabulary
 
 _CACHED = 1 << 16
-_NO_ENTRY = Entry("")
-
-
-class Reading(NamedTuple):
-    """A word that can fill a co-anchor. The empty word leaves it empty."""
-
-    word: str
-    lemma: str
-    features: Term = ANY
-
-
-Fillers = tuple[tuple[Reading, ...], ...]  # for each co-anchor of a tree, in preorder
-
-
-class Anchored:
-    """A tree with an entry's words in it. ``word`` is the anchor's, or the first of them.
-
-    ``outline`` has the tree's shape, but an anchor in place of ``word``, and none of the entry's
-    features: all the words of a tree share it. ``root`` has them, and is made when first read.
-    """
-
-    def __init__(self, tree: GrammarTree, outline: Node, entry: Entry = _NO_ENTRY) -> None:
-        self.tree, self.outline, self.entry = tree, outline, entry
-        self.weight = tree.weight + entry.weight
-        self.word = entry.word and words_of(entry.word)[0]
-
-    @property
-    def described(self) -> Node:
-        """The tree with the word and its features, as the grammar's author wrote both."""
-        return _with_anchor(self.outline, self.entry) if self.word else self.outline
-
-    @property
-    def hypertags(self) -> Equation:
-        """The tree's hypertag and the word's, which must unify."""
-        return self.tree.hypertag, _apart(self.entry.hypertag)
-
-    @cached_property
-    def root(self) -> Node:
-        """``described``, with the guards that the word decides worked in.
-
-        If they or the hypertags clash, the root has a guard that never holds.
-        """
-        root = self.described
-        if self.tree.is_rule or (self.tree.hypertag == ANY and not self.tree.has_guards):
-            return root
-        try:
-            return resolve(root, [self.hypertags])[0]
-        except ClashError:
-            return root._replace(present=NEVER)
 
 
 class _Needs(NamedTuple):
@@ -93,7 +29,7 @@ class _Needs(NamedTuple):
     coanchors: tuple[tuple[str, str], ...]
 
 
-class _Use(NamedTuple):
+class Use(NamedTuple):
     """A tree that a word selects. ``anchored`` is there if it needs no other word."""
 
     tree: GrammarTree
@@ -101,7 +37,7 @@ class _Use(NamedTuple):
     anchored: Anchored | None
 
 
-class Anchorer:
+class Selector:
     """Selects a grammar's trees by word. ``wordless`` has those that any sentence can use."""
 
     def __init__(self, grammar: Grammar) -> None:
@@ -112,7 +48,7 @@ class Anchorer:
         self._by_word: dict[str, list[GrammarTree]] = {}
         self._needs = cache(_needs_of)
         self._uses = lru_cache(_CACHED)(self._uses_of)
-        self._outline = lru_cache(_CACHED)(_outline_of)
+        self._outline = lru_cache(_CACHED)(outline_of)
         self._anchored = lru_cache(_CACHED)(self._anchored_of)
         fixed: list[str] = []
         for tree in grammar.trees:
@@ -143,13 +79,13 @@ class Anchorer:
         if needs.words or needs.coanchors:
             self._by_word.setdefault(min(needs.words, default=""), []).append(tree)
         else:
-            self.wordless.append(self._anchored(tree, _NO_ENTRY, ()))
+            self.wordless.append(self._anchored(tree, NO_ENTRY, ()))
 
     def select(self, keys: Sequence[str]) -> list[Anchored]:
         """The trees, other than the wordless ones, whose words are all in the sentence."""
         counts = Counter(keys)
         uses = [
-            _Use(tree, _NO_ENTRY, None)
+            Use(tree, NO_ENTRY, None)
             for key in ("", *counts)
             for tree in self._by_word.get(key, ())
         ]
@@ -161,35 +97,6 @@ class Anchorer:
             for tree, entry, anchored in uses
             if (found := anchored or self._among(tree, entry, counts, readings))
         ]
-
-    def select_open(self, keys: Sequence[str]) -> list[Anchored]:
-        """The trees, other than the wordless ones, of any sentence that starts with some words.
-
-        ``any_word`` stands for the anchors and co-anchors that are still to come.
-        """
-        readings = cache(lambda category: self._readings(keys, category))
-        uses = [use for key in dict.fromkeys(keys) for use in self._uses(key)] + self._open_uses
-        return [
-            anchored or self._anchored(tree, entry, self._fillers(tree, entry, readings, None))
-            for tree, entry, anchored in uses
-        ]
-
-    @cached_property
-    def _open_uses(self) -> list[_Use]:
-        selectors = dict.fromkeys((entry.trees, entry.category) for entry in self.lexicon.samples)
-        pairs = [(tree, "") for trees in self._by_word.values() for tree in trees]
-        pairs += [
-            (tree, each)
-            for trees, category in selectors
-            for tree in self.trees_of(Entry("", category=category, trees=trees))
-            for each in ([category] if category else sorted(tree.categories))
-        ]
-        uses = []
-        for tree, category in dict.fromkeys(pairs):
-            entry = Entry(any_word(category), category=category) if category else _NO_ENTRY
-            is_alone = not self._needs(tree).coanchors
-            uses.append(_Use(tree, entry, self._anchored(tree, entry, ()) if is_alone else None))
-        return uses
 
     def trees_of(self, entry: Entry) -> list[GrammarTree]:
         """The trees that an entry anchors."""
@@ -212,7 +119,7 @@ class Anchorer:
                 found.setdefault(category, []).append(tree)
         return found
 
-    def _uses_of(self, key: str) -> list[_Use]:
+    def _uses_of(self, key: str) -> list[Use]:
         uses = []
         for entry in self.lexicon.entries(headword(key)):
             for tree in self.trees_of(entry):
@@ -220,7 +127,7 @@ class Anchorer:
                 alone = (
                     Anchored(tree, self._outline_for(tree, entry, ()), entry) if is_alone else None
                 )
-                uses.append(_Use(tree, entry, alone))
+                uses.append(Use(tree, entry, alone))
         return uses
 
     def _among(
@@ -303,87 +210,3 @@ def _needs_of(tree: GrammarTree) -> _Needs:
             if leaf.kind == COANCHOR
         ),
     )
-
-
-def _outline_of(tree: GrammarTree, category: str, rest: tuple[str, ...], fillers: Fillers) -> Node:
-    """The tree with its co-anchors filled, a leaf for each word, and ``rest`` after the anchor.
-
-    An anchor under another ``category`` than the one given cannot be present.
-    """
-    left = iter(fillers)
-
-    def filled(node: Node) -> Node:
-        own = [next(left) for leaf in node.children if leaf.kind == COANCHOR]
-        children: list[Node] = []
-        for child in node.children:
-            if child.kind == COANCHOR:
-                features, child = _coanchor(child, own.pop(0))
-                node = node._replace(bottom=node.bottom & features)
-            if child.kind == ANCHOR and category not in ("", node.label):
-                node = node._replace(present=NEVER)
-            children += _leaves(filled(child), rest, node.kind == INNER)
-        return node if tuple(children) == node.children else node._replace(children=tuple(children))
-
-    return filled(tree.root)
-
-
-def _leaves(node: Node, rest: tuple[str, ...], can_splice: bool) -> tuple[Node, ...]:
-    """A leaf that stands for several words, as a leaf for each."""
-    if node.kind == ANCHOR:
-        return (node, *(Node(WORD, word) for word in rest))
-    if node.kind != WORD or words_of(node.label) == [node.label]:
-        return (node,)
-    leaves = tuple(Node(WORD, word) for word in words_of(node.label))
-    if can_splice and node.is_plain:
-        return leaves
-    return (node._replace(kind=SEQUENCE, label="", children=leaves),)
-
-
-def _coanchor(leaf: Node, readings: tuple[Reading, ...]) -> tuple[Term, Node]:
-    """The features of a co-anchor's category, and a choice among its words."""
-    options = {
-        (
-            _apart(each.features, f"{leaf.name}."),
-            each.lemma if leaf.top != ANY else "",
-            each.word,
-        ): Node(WORD if each.word else EMPTY, each.word)
-        for each in readings
-    }
-    if len(options) == 1 and leaf.is_plain and leaf.top == ANY:
-        [((features, _, _), word)] = options.items()
-        return features, word
-    own = variable(f"co.{leaf.name}")
-    children = tuple(
-        word._replace(
-            present=((((own, features), (leaf.top, structure([("lex", atoms(lemma))]))),),)
-        )
-        for (features, lemma, _), word in options.items()
-    )
-    return own, leaf._replace(kind=ALTERNATIVE, top=ANY, children=children)
-
-
-def _apart(term: Term, prefix: str = "word.") -> Term:
-    """An entry's variables are not the tree's."""
-    names = {name: prefix + name for name in term.all_variables()}
-    return term.renamed(names) if names else term
-
-
-def _with_anchor(root: Node, entry: Entry) -> Node:
-    """The tree with an entry's first word as its anchor, and the entry's features."""
-
-    def with_features(node: Node, top: Term, bottom: Term) -> Node:
-        return node._replace(top=node.top & _apart(top), bottom=node.bottom & _apart(bottom))
-
-    def anchored(node: Node) -> Node:
-        if node.kind == ANCHOR:
-            return node._replace(kind=WORD, label=words_of(entry.word)[0])
-        for name, top, bottom in entry.equations:
-            if name == node.name:
-                node = with_features(node, top, bottom)
-        if not node.children:
-            return node
-        if any(child.kind == ANCHOR for child in node.children):
-            node = with_features(node, entry.top, entry.bottom)
-        return node._replace(children=tuple(map(anchored, node.children)))
-
-    return anchored(root)
