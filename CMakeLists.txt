@@ -10,7 +10,7 @@ endif()
 enable_language(CXX)
 set(CMAKE_CXX_STANDARD 17)
 
-find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module ${SKBUILD_SABI_COMPONENT})
 find_package(nanobind CONFIG REQUIRED)
 
 option(SANITIZE "Build with AddressSanitizer and UBSan" OFF)

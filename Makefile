@@ -12,7 +12,7 @@ KERNEL_TESTS := tests/parser tests/pipeline/tagger tests/pipeline/parsing $(wild
 PYTEST := pytest -q -n 2 --dist worksteal $(TESTS)
 OLDEST := build/oldest
 
-.PHONY: demo install test lint docs sanitize oldest package compiler
+.PHONY: demo install test lint docs sanitize oldest wheel package compiler
 
 demo: $(VENV)/.parsing
 	$(BIN)/treegraft parse --format ascii data/demo.txt
@@ -46,7 +46,10 @@ sanitize: $(VENV)/.development
 oldest: $(OLDEST)/.installed
 	$(OLDEST)/bin/$(PYTEST)
 
-package: $(VENV)/.packaging
+wheel: $(VENV)/.packaging | compiler
+	bash tools/wheels.sh $(abspath $(BIN))/python . dist
+
+package: $(VENV)/.packaging | compiler
 	bash tests/installed/check.sh $(abspath $(BIN))/python
 
 compiler:

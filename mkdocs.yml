@@ -26,6 +26,7 @@ nav:
       - docs/api.md
       - docs/results.md
       - docs/papers.md
+      - CHANGELOG.md
   - Develop:
       - docs/architecture.md
       - CONTRIBUTING.md

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from treegraft.pipeline.parsing.parses import Parse
     from treegraft.pipeline.text.tokens import Token
 
-__version__ = "0.1.0"
+__version__ = "0.3.0"  # pyproject.toml reads it here
 __all__ = ["Parse", "Pipeline", "Token"]
 __getattr__ = lazy_exports(
     __name__, {"Parse": "parsing.parses", "Pipeline": "api", "Token": "text.tokens"}

@@ -2,25 +2,35 @@
 
 from __future__ import annotations
 
+import errno
 import io
 import os
 import sys
 
 from treegraft.parser.support.errors import InputError, describe_failure, nearest, notify
 
-COMMANDS = {
-    "parse": "parse text into trees",
-    "run": "run an experiment: extract, train, tag, parse, evaluate",
-    "extract": "write a treebank's gold supertags and heads as Partage TSV",
-    "decode": "turn Partage TSV into one plain tree a line",
-    "evaluate": "score predicted trees against gold trees",
-    "astar": "find the best derivations in Partage TSV",
-    "earley": "list every derived tree in Partage TSV",
-    "dummy": "print each word's best supertag and head, without parsing",
-    "remcol": "remove a column from Partage TSV",
-    "grammar": "hand-written grammars: parse, test, induce, compile, stats, browse",
-    "serve": "serve a web page and a JSON API that parse text",
+_JOBS = {
+    "work with text": {
+        "parse": "parse text into trees",
+        "serve": "serve a web page and a JSON API that parse text",
+    },
+    "train and score a model": {
+        "run": "run an experiment: extract, train, tag, parse, evaluate",
+        "evaluate": "score predicted trees against gold trees",
+        "extract": "write a treebank's gold supertags and heads as Partage TSV",
+        "decode": "turn Partage TSV into one plain tree a line",
+    },
+    "write a grammar": {
+        "grammar": "hand-written grammars: parse, test, induce, compile, stats, browse"
+    },
+    "stand in for Partage": {
+        "astar": "find the best derivations in Partage TSV",
+        "earley": "list every derived tree in Partage TSV",
+        "dummy": "print each word's best supertag and head, without parsing",
+        "remcol": "remove a column from Partage TSV",
+    },
 }
+COMMANDS = {name: summary for job in _JOBS.values() for name, summary in job.items()}
 BAD_INPUT, BAD_USAGE, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 0
 
 
@@ -49,10 +59,16 @@ def main(arguments: list[str] | None = None) -> int:
         if not error.filename and arguments is None:
             # Python would try to write what is buffered once more on its way out.
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if isinstance(error, BrokenPipeError):
+        if _is_closed_pipe(error):
             return PIPE_CLOSED
         notify(describe_failure(error))
         return BAD_INPUT
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    """Windows calls a write to a closed pipe an invalid argument, as it does a bad file name."""
+    invalid = sys.platform == "win32" and error.errno == errno.EINVAL and not error.filename
+    return invalid or isinstance(error, BrokenPipeError)
 
 
 def _dispatch(arguments: list[str]) -> int:
@@ -75,9 +91,12 @@ def _dispatch(arguments: list[str]) -> int:
 
 
 def _usage() -> str:
-    listed = "".join(f"  {name:10}{summary}\n" for name, summary in COMMANDS.items())
+    listed = ""
+    for job, commands in _JOBS.items():
+        lines = "".join(f"  {name:10}{summary}\n" for name, summary in commands.items())
+        listed += f"{job}:\n{lines}\n"
     return (
         "usage: treegraft COMMAND [--help] ...\n       treegraft --version\n\n"
-        f"Parse with tree-adjoining grammars.\n\ncommands:\n{listed}\n"
+        f"Parse with tree-adjoining grammars.\n\n{listed}"
         'example:\n  echo "Acid rains in Ghana are equally grim." | treegraft parse'
     )

@@ -21,6 +21,7 @@ PRIVATE = {
     "RAY_ENABLE_WINDOWS_OR_OSX_CLUSTER": "0",  # loopback only, on any system
     "RAY_worker_niceness": "0",  # at Ray's default, any busy program starves the workers
 }
+_HOMES = ("HOME", "USERPROFILE")  # Python on Windows reads only the second
 _OBJECT_STORE = 256 << 20
 
 
@@ -65,13 +66,16 @@ def private_home(home: Path) -> Iterator[None]:
     unless its home folder has a cluster config.
     """
     (home / "ray_bootstrap_config.yaml").write_text("{}\n")
-    before = str(Path.home())
-    os.environ.setdefault("XDG_CACHE_HOME", os.path.join(before, ".cache"))  # the hub's downloads
-    os.environ.update(HOME=str(home), PYTHONUSERBASE=site.getuserbase())
+    os.environ.setdefault("XDG_CACHE_HOME", str(Path.home() / ".cache"))  # the hub's downloads
+    os.environ["PYTHONUSERBASE"] = site.getuserbase()
+    before = {name: os.environ[name] for name in _HOMES if name in os.environ}
+    os.environ.update(dict.fromkeys(_HOMES, str(home)))
     try:
         yield
     finally:
-        os.environ["HOME"] = before
+        for name in _HOMES:
+            del os.environ[name]
+        os.environ.update(before)
 
 
 def _check_reachable(address: str) -> None:

@@ -7,33 +7,64 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 cd "$work"
 
-git clone --quiet "$checkout" source
-# By default, `build` makes the sdist and then the wheel from it.
-"$python" -m build --outdir dist source >build.log 2>&1 || { cat build.log; exit 1; }
-cp -r source/tests/installed scripts
-rm -rf source
-if "$python" -m zipfile --list dist/*.whl | grep -E '\.(cpp|h) |CMakeLists'; then
-    echo "the wheel has C++ sources" >&2
-    exit 1
-fi
-
-wheel=$(echo "$work"/dist/*.whl)
-"$python" -m venv venv
-# An older pip refuses a git URL with no host.
-for package in "file://$wheel" "git+file://localhost$checkout"; do
+fail() { echo "$1" >&2; exit 1; }
+install() {
     venv/bin/pip install --quiet --disable-pip-version-check --no-compile \
-        --constraint "$checkout/constraints.txt" "treegraft[spacy] @ $package"
-    echo "The river will recover." | venv/bin/treegraft parse | grep '^(TOP (S '
+        --constraint "$checkout/constraints.txt" "$@"
+}
+# With nothing but the environment on the path, there is no compiler.
+install_without_compiler() { PATH="$work/venv/bin" CC=false CXX=false install "$@"; }
+parses() { echo "The river will recover." | venv/bin/treegraft parse "$@" | grep '^(TOP ('; }
+# The dependencies stay for the next turn, but nothing of ours may.
+uninstall() {
+    venv/bin/pip uninstall --quiet --yes "$@"
+    if ls venv/lib/*/site-packages | grep -E '^(treegraft|parser$|pipeline$)'; then
+        fail "uninstalling left this behind"
+    fi
+}
+is_light() {
+    parses
+    if ls venv/lib/*/site-packages | grep -E '^(torch|transformers|pyarrow)$'; then
+        fail "the light install brought this"
+    fi
+}
+is_whole() {
+    parses
     rm -rf run
     venv/bin/treegraft run experiment=sample train.epochs=1 run_dir=run | grep '"f1"'
     venv/bin/python scripts/own_modules/script.py
     venv/bin/python scripts/old_names.py
     venv/bin/python -m pipeline --version
-    # The dependencies stay for the next turn, but nothing of ours may.
-    venv/bin/pip uninstall --quiet --yes treegraft
-    if ls venv/lib/*/site-packages | grep -E '^(treegraft|parser$|pipeline$)'; then
-        echo "uninstalling left this behind" >&2
-        exit 1
-    fi
-    echo "$package: ok"
-done
+}
+
+git clone --quiet "$checkout" source
+bash source/tools/wheels.sh "$python" source dist
+cp -r source/tests/installed scripts
+rm -rf source
+light=$(echo "$work"/dist/*+light-*.whl)
+wheel=${light/+light/}
+if "$python" -m zipfile --list "$wheel" | grep -E '\.(cpp|h) |CMakeLists'; then
+    fail "the wheel has C++ sources"
+fi
+# An older pip refuses a git URL with no host.
+git="git+file://localhost$checkout"
+"$python" -m venv venv
+
+install "treegraft @ $git#subdirectory=light"
+is_light
+uninstall treegraft
+echo "the light install through git: ok"
+
+install_without_compiler "$light"
+is_light
+echo "the light wheel: ok"
+
+install_without_compiler "treegraft[spacy] @ file://$wheel"
+is_whole
+echo "the wheel, in place of the light one: ok"
+uninstall treegraft
+
+install "treegraft[spacy] @ $git"
+is_whole
+uninstall treegraft
+echo "the git URL: ok"

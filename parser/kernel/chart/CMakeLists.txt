@@ -1,2 +1,2 @@
-nanobind_add_module(_chart NOMINSIZE bindings.cpp)
+nanobind_add_module(_chart NOMINSIZE STABLE_ABI bindings.cpp)
 install(TARGETS _chart LIBRARY DESTINATION treegraft/parser)
