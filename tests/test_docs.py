@@ -19,6 +19,7 @@ from tests.support import ROOT, TREEGRAFT, run
 from treegraft.parser import load_grammar, read_partage
 from treegraft.pipeline.cli import COMMANDS
 from treegraft.pipeline.cli.grammar import _COMMANDS as GRAMMAR_COMMANDS
+from treegraft.pipeline.parsing.options import ParseOptions
 from treegraft.pipeline.treebank.rules import read_rules
 
 PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), *ROOT.glob("data/**/README.md")]
@@ -159,6 +160,8 @@ def undocumented(function, docstring):
     """What a function's docstring leaves out."""
     source = inspect.getsource(function)
     wanted = [f"{name}:" for name in inspect.signature(function).parameters]
+    if "**options:" in (docstring or ""):
+        wanted = [each for each in wanted if each not in ParseOptions.__doc__]
     wanted = [each for each in wanted if each not in ("self:", "cls:")]
     wanted += [f"{name}:" for name in re.findall(r"raise (\w+Error)", source)]
     return [each for each in wanted if each not in docstring] if docstring else ["everything"]

@@ -23,11 +23,12 @@ from treegraft.pipeline.cli.arguments import (
     command,
     write_all,
 )
+from treegraft.pipeline.cli.parse_flags import add_parse_options
+from treegraft.pipeline.parsing.options import options_in
 from treegraft.pipeline.support.extras import require
 
 if TYPE_CHECKING:
     from treegraft.pipeline.api import Pipeline
-    from treegraft.pipeline.parsing.decoding import Wanted
     from treegraft.pipeline.text.inputs import Sentence
     from treegraft.pipeline.views.stream import Rendered
 
@@ -63,18 +64,7 @@ def _options(arguments: list[str]) -> argparse.Namespace:
         choices=("brackets", "partage", "conllu", "jsonl", "ascii", "html"),
         help="partage is the tagger's distributions (default: brackets)",
     )
-    add("-k", "--k-best", type=at_least(1), default=1, metavar="K", help="trees a sentence")
-    add("--functions", action="store_true", help="put function tags on the labels, as in NP-SBJ")
-    add(
-        "--confidence",
-        action="store_true",
-        help="give each phrase its probability, in the formats jsonl, ascii and html",
-    )
-    add(
-        "--consensus",
-        action="store_true",
-        help="give the tree of the phrases that are more likely than not",
-    )
+    add_parse_options(parser)
     add_jobs(parser)
     add(
         "--ray",
@@ -109,12 +99,6 @@ def _options(arguments: list[str]) -> argparse.Namespace:
     return options
 
 
-def _wanted(options: argparse.Namespace) -> Wanted:
-    from treegraft.pipeline.parsing.decoding import Wanted
-
-    return Wanted(options.k_best, options.functions, options.confidence, options.consensus)
-
-
 def _load(options: argparse.Namespace) -> Pipeline:
     from treegraft.pipeline.api import Pipeline
     from treegraft.pipeline.tagger.process import tune_process
@@ -137,7 +121,7 @@ def _render(
     from treegraft.pipeline.models.saved import model_folder
     from treegraft.pipeline.views.stream import render
 
-    wanted = _wanted(options)
+    wanted = options_in(options)
     if not options.ray:
         return ordered_map(lambda each: render(pipeline, each, kind, wanted), chunks, options.jobs)
     from treegraft.pipeline.scale.workers import render_on_ray
@@ -213,7 +197,7 @@ def _parse_corpus(options: argparse.Namespace) -> None:
             options.shard_words,
             options.keep_tags,
             pipeline.conventions.abbreviations,
-            _wanted(options),
+            options_in(options),
         ),
         model_folder(options.model),
         pipeline,

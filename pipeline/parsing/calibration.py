@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 from treegraft.parser.trees.tree import Tree
 from treegraft.pipeline.config.schema import ParserSettings, TagSettings
-from treegraft.pipeline.parsing.decoding import FALLBACK, Decoder, Wanted
+from treegraft.pipeline.parsing.decoding import FALLBACK, Decoder
+from treegraft.pipeline.parsing.options import ParseOptions
 from treegraft.pipeline.parsing.parses import Parse
+from treegraft.pipeline.parsing.splitting import SPLIT_AT
 from treegraft.pipeline.tagger.tagger import Tagger, chunks
-from treegraft.pipeline.text.inputs import SPLIT_AT
 from treegraft.pipeline.treebank.normalize import category
 
 _MOST_TREES = 1000
@@ -58,7 +59,9 @@ def fit_temperature(tagger: Tagger, gold: Iterable[Tree]) -> float:
 
     def error(logarithm: float) -> float:
         decoder = Decoder(settings, tagger.start, math.exp(logarithm))
-        parses = (p for scores in batches for p in decoder.decode(scores, Wanted(confidence=True)))
+        parses = (
+            p for scores in batches for p in decoder.decode(scores, ParseOptions(confidence=True))
+        )
         pairs = zip(parses, trees, strict=True)
         bins = reliability((parse, tree) for parse, tree in pairs if parse.status != FALLBACK)
         weights = sum(math.sqrt(each.phrases) for each in bins)

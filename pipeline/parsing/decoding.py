@@ -1,61 +1,56 @@
-"""From scores to a plain tree for every sentence, whatever it takes."""
+"""From scores to a plain tree for every sentence, by a ladder of ever more lenient searches."""
 
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
 from functools import lru_cache
-from itertools import groupby
+from itertools import islice
+from typing import NamedTuple
 
 from treegraft.parser import _kernel
 from treegraft.parser.astar.scores import Inventory, Scores
 from treegraft.parser.astar.search import AStar, Search, find_best, find_pieces
-from treegraft.parser.derivation import Derivation
 from treegraft.parser.support.errors import OutOfBudgetError, notify
-from treegraft.pipeline.config.schema import ParserSettings
-from treegraft.pipeline.parsing.parses import (
-    Node,
-    Source,
-    constituents_of,
-    is_phrase,
-    source_of,
-    tree_of,
-)
+from treegraft.pipeline.config.schema import ParserSettings, TagSettings
+from treegraft.pipeline.parsing.finishing import with_functions
+from treegraft.pipeline.parsing.nodes import joined
+from treegraft.pipeline.parsing.options import ParseOptions
 from treegraft.pipeline.parsing.parses import Parse as Parse
-from treegraft.pipeline.parsing.steering import Phrase
-from treegraft.pipeline.text.sentence import Sentence
+from treegraft.pipeline.parsing.readings import EXACT as EXACT
+from treegraft.pipeline.parsing.readings import FALLBACK as FALLBACK
+from treegraft.pipeline.parsing.readings import STATUSES as STATUSES
+from treegraft.pipeline.parsing.readings import UNSATISFIED, WIDENED, Reading
+from treegraft.pipeline.parsing.steering import FREE, Demand, Steering
+from treegraft.pipeline.tagger.tagger import Tagged
 from treegraft.pipeline.treebank.extract import SLOT, plain_label
-from treegraft.pipeline.treebank.normalize import TOP
-
-EXACT, WIDENED, FALLBACK = STATUSES = "exact", "widened", "fallback"
-UNSATISFIED = "unsatisfied"  # only a steered parse can be
 
 # A derivation counts toward the probabilities if it is at least e^-MARGIN times as likely as the
 # best, as far as STEPS_A_WORD more hyperarcs reach. On dev trees, twice each gains under 0.1 F1 for
 # the consensus, and the sums then take three times as long.
 MARGIN, STEPS_A_WORD = 3.0, 100
+# Steering can rule out all that the tagger lists at first. It is then asked for this much.
+_MORE_CHOICES = TagSettings(max_tags=200, max_heads=50, min_probability=1e-8)
 _DERIVATIONS_A_TREE = 20  # several can give one plain tree; K best gives up after so many each
 _ANY_LABEL = -1
+_PLAIN = ParseOptions()
+
+Rescore = Callable[[list[str], Steering, TagSettings], Scores]
 
 
-@dataclass(frozen=True)
-class Wanted:
-    """What is asked for besides the best derivation's tree; see ``Pipeline.parse``."""
+class _Rung(NamedTuple):
+    """One search for a sentence, and the status of what it finds."""
 
-    k_best: int = 1
-    functions: bool = False
-    confidence: bool = False
-    consensus: bool = False
-
-    def __post_init__(self) -> None:
-        if self.k_best < 1:
-            raise ValueError("k_best must be 1 or more")
+    status: str
+    search: AStar
+    scores: Scores
+    sentence: int
+    demands: Sequence[Demand] = ()
 
 
 class Decoder:
-    """Searches the pruned distributions, then the whole ones, then joins what it has."""
+    """Gives each sentence the tree of the first search on its ladder that finds one."""
 
     def __init__(
         self, settings: ParserSettings, start: Iterable[str] = (), temperature: float = 1.0
@@ -77,57 +72,98 @@ class Decoder:
             start, max_tags=4, max_heads=3, beta=0.01, max_steps=steps, max_memory=memory
         )
 
-    def decode(
+    def decode(self, scores: Scores, options: ParseOptions = _PLAIN) -> list[Parse]:
+        """One parse for each sentence."""
+        return [Parse.from_readings(readings) for readings in self.read(scores, options)]
+
+    def read(
         self,
         scores: Scores,
-        wanted: Wanted = Wanted(),
-        steered: Mapping[int, Sequence[Phrase]] | None = None,
-    ) -> list[Parse]:
-        """One parse for each sentence.
+        options: ParseOptions,
+        steering: Mapping[int, Steering] | None = None,
+        rescore: Rescore | None = None,
+    ) -> list[list[Reading]]:
+        """Each sentence's readings, the best first.
 
-        ``steered`` has, by their indices, the sentences that are searched without pruning, with
-        the phrases that they must have. If they cannot, the status is ``fallback``.
+        Args:
+            scores: The sentences, with any given tags, supertags and heads already applied.
+            options: What is asked for.
+            steering: What was given for some of the sentences, by their indices.
+            rescore: Scores one sentence again, if the steering is to be tried harder or given up.
         """
-        steered = steered or {}
-        labels, names = plain_labels(scores.inventory)
-        free = self._request(labels, names, wanted, ())
-        pruned = [index for index in range(len(scores)) if index not in steered]
-        outcomes = iter(find_best(self.narrow, scores, pruned, free))
-        parses = []
-        for index, words in enumerate(scores.sentences):
-            status, search, request = EXACT, self.narrow, free
-            found = None if index in steered else next(outcomes)[2]
-            if found is None:
-                status, search = EXACT if index in steered else WIDENED, self._wide
-                request = self._request(labels, names, wanted, steered.get(index, ()))
-                ((_, _, found),) = find_best(search, scores, [index], request)
-            if found is None:
-                pieces = find_pieces(self._partial, scores, index, free)
-                parses.append(
-                    _fallback(Source(pieces, words, scores.inventory, names, wanted.confidence))
-                )
-                continue
-            best = Source(found, words, scores.inventory, names, wanted.confidence)
-            parses.append(best.parse(status))
-            if wanted.k_best > 1:
-                ranked = Search(scores, index, search.options, request)
-                others = _next_best(best, ranked, wanted.k_best)
-                parses[-1].alternatives = [each.parse(status) for each in others]
-        return parses
+        steering = steering or {}
+        # Nearly every sentence ends on its first rung, so those searches share one call.
+        free = [index for index in range(len(scores)) if index not in steering]
+        first = iter(find_best(self.narrow, scores, free, self._request(scores, options)))
+        readings = []
+        for index in range(len(scores)):
+            if index in steering:
+                ladder = self._ladder(scores, index, steering[index], rescore)
+                rung, found = self._climb(ladder, options)
+            elif best := next(first)[2]:
+                rung, found = _Rung(EXACT, self.narrow, scores, index), best
+            else:
+                rung, found = self._climb(islice(self._ladder(scores, index), 1, None), options)
+            readings.append(self._readings(rung, found, options))
+        return readings
+
+    def _ladder(
+        self, scores: Scores, index: int, steering: Steering = FREE, rescore: Rescore | None = None
+    ) -> Iterator[_Rung]:
+        """A sentence's searches, in order. The last is for pieces, and cannot fail."""
+        if not steering.restricts:
+            yield _Rung(EXACT, self.narrow, scores, index)
+            yield _Rung(WIDENED, self._wide, scores, index)
+        else:
+            yield _Rung(EXACT, self._wide, scores, index, steering.demands)
+        if steering.restricts and rescore:
+            words = scores.sentences[index]
+            more = rescore(words, steering, _MORE_CHOICES)
+            yield _Rung(WIDENED, self._wide, more, 0, steering.demands)
+            if (tags := steering.only_tags()) != steering:
+                for rung in self._ladder(rescore(words, tags, TagSettings()), 0, tags, rescore):
+                    yield rung if rung.status == FALLBACK else rung._replace(status=UNSATISFIED)
+        yield _Rung(FALLBACK, self._partial, scores, index)
+
+    def _climb(self, ladder: Iterator[_Rung], options: ParseOptions) -> tuple[_Rung, _kernel.Found]:
+        while True:
+            rung = next(ladder)
+            request = self._request(rung.scores, options, rung.demands)
+            if rung.status == FALLBACK:
+                return rung, find_pieces(rung.search, rung.scores, rung.sentence, request)
+            ((_, _, found),) = find_best(rung.search, rung.scores, [rung.sentence], request)
+            if found:
+                return rung, found
+
+    def _readings(self, rung: _Rung, found: _kernel.Found, options: ParseOptions) -> list[Reading]:
+        status, search, scores, index, demands = rung
+        labels = plain_labels(scores.inventory)[1]
+        best = Reading((found,), scores.sentences[index], scores.inventory, labels, options, status)
+        readings = [best]
+        if status == FALLBACK:
+            nodes, heads = joined(best.nodes(), best.heads())
+            readings = [best._replace(changed_nodes=nodes, changed_heads=heads)]
+        elif options.k_best > 1:
+            ranked = Search(scores, index, search.options, self._request(scores, options, demands))
+            others = _next_best(found, ranked, options.k_best)
+            readings += [best._replace(found=(each,)) for each in others]
+        if options.functions and isinstance(scores, Tagged):
+            return [
+                with_functions(each, scores.functions(index, each.supertags(), each.heads()))
+                for each in readings
+            ]
+        return readings
 
     def _request(
-        self,
-        labels: _kernel.PlainLabels,
-        names: list[str],
-        wanted: Wanted,
-        phrases: Iterable[Phrase],
+        self, scores: Scores, options: ParseOptions, demands: Iterable[Demand] = ()
     ) -> _kernel.Request:
+        labels, names = plain_labels(scores.inventory)
         request = _kernel.Request(labels)
-        for start, end, label in phrases:
+        for start, end, label in demands:
             request.add_phrase(start, end, _ANY_LABEL if label is None else names.index(label))
-        if wanted.confidence or wanted.consensus:
+        if options.confidence or options.consensus:
             margin = MARGIN * self._temperature
-            request.weigh(self._temperature, margin, STEPS_A_WORD, wanted.consensus)
+            request.weigh(self._temperature, margin, STEPS_A_WORD, options.consensus)
         return request
 
 
@@ -146,111 +182,11 @@ def report_statuses(counts: Counter[str]) -> None:
         notify(", ".join(f"{counts[status]:,} {status}" for status in STATUSES))
 
 
-def add_functions(parse: Parse, functions: Sequence[Sequence[str]]) -> None:
-    """Append to the labels each word's function tags, which run from its lowest phrase up."""
-    source = source_of(parse)
-    own, unused = source.named(source.found.own_tree), list(map(iter, functions))
-    by_span: dict[tuple[str, int, int], list[str]] = {}
-    by_word: dict[tuple[str, int], str] = {}
-    for index in reversed(range(len(own))):
-        if is_phrase(own, index):
-            label, start, end, word, _ = own[index]
-            function = next(unused[word], "")
-            by_span.setdefault((label, start, end), []).append(function)
-            by_word[label, word] = function or by_word.get((label, word), "")
-    # A consensus or a fallback has phrases that the derivation lacks.
-    nodes = source.nodes()
-    for index, (label, start, end, word, probability) in enumerate(nodes):
-        if is_phrase(nodes, index):
-            same = by_span.get((label, start, end))
-            function = same.pop() if same else by_word.get((label, word), "")
-            nodes[index] = (label + function, start, end, word, probability)
-    source.replace_nodes(nodes)
-
-
-def respell_tags(parse: Parse, tags: Sequence[str | None]) -> None:
-    """Write these parts of speech over the words that have one here."""
-    source = source_of(parse)
-    nodes = source.nodes()
-    for index, (_, start, end, word, probability) in enumerate(nodes):
-        if (tag := tags[start]) and not is_phrase(nodes, index):
-            nodes[index] = (tag, start, end, word, probability)
-    source.replace_nodes(nodes)
-
-
-def join_parses(parts: list[Parse], sentence: Sentence) -> Parse:
-    """The parse of a sentence, from those of its parts; only a very long one has several."""
-    if len(parts) == 1:
-        source_of(parts[0]).sentence = sentence
-        for other in parts[0].alternatives:
-            source_of(other).sentence = sentence
-        return parts[0]
-    nodes: list[Node] = []
-    heads: list[int] = []
-    partial_heads: list[int] = []
-    for part in parts:
-        shift = len(heads)
-        for label, start, end, word, probability in source_of(part).nodes():
-            nodes.append((label, start + shift, end + shift, word + shift, probability))
-        heads += [head and head + shift for head in part.heads]
-        partial_heads += [head and head + shift for head in part.derivation.heads]
-    each = [part.derivation for part in parts]
-    derivation = Derivation(
-        sentence.words,
-        [tree for part in each for tree in part.trees],
-        partial_heads,
-        [site for part in each for site in part.sites],
-        [order for part in each for order in part.orders],
-        sum(part.weight for part in each),
-    )
-    nodes, heads = _joined(nodes, heads)
-    return Parse(
-        tree_of(nodes, sentence.words),
-        derivation.weight,
-        FALLBACK,
-        sentence.tokens,
-        [tree.text for tree in derivation.trees],
-        heads,
-        sentence.text,
-        derivation,
-        constituents=constituents_of(nodes) if source_of(parts[0]).rated else None,
-    )
-
-
-def _next_best(best: Source, ranked: Search, k_best: int) -> list[Source]:
-    by_tree = {best.found.pattern: best.found}
+def _next_best(best: _kernel.Found, ranked: Search, k_best: int) -> list[_kernel.Found]:
+    by_tree = {best.pattern: best}
     with suppress(OutOfBudgetError):
         for _ in range(_DERIVATIONS_A_TREE * k_best):
-            if len(by_tree) == k_best or (found := ranked.find_next(best.found)) is None:
+            if len(by_tree) == k_best or (found := ranked.find_next(best)) is None:
                 break
             by_tree.setdefault(found.pattern, found)
-    others = list(by_tree.values())[1:]
-    return [Source(each, best.words, best.inventory, best.labels, best.rated) for each in others]
-
-
-def _fallback(pieces: Source) -> Parse:
-    nodes, heads = _joined(pieces.nodes(), pieces.heads())
-    pieces.replace_nodes(nodes)
-    parse = pieces.parse(FALLBACK)
-    parse.heads = heads
-    return parse
-
-
-def _joined(nodes: list[Node], heads: list[int]) -> tuple[list[Node], list[int]]:
-    """Put the pieces, each under a word with the head 0, into the top phrase of the widest one."""
-    tops = list(range(len(heads)))
-    for word in range(len(heads)):
-        while heads[tops[word]]:
-            tops[word] = tops[heads[tops[word]] - 1]
-    widest = max(
-        (list(piece) for _, piece in groupby(range(len(heads)), tops.__getitem__)), key=len
-    )
-    start, end, top = widest[0], widest[-1] + 1, tops[widest[0]]
-    nodes = [node for at, node in enumerate(nodes) if node[0] != TOP or not is_phrase(nodes, at)]
-    first = next(at for at, node in enumerate(nodes) if node[1] == start)
-    labels = [TOP]
-    if nodes[first][2] == end and is_phrase(nodes, first):
-        labels.append(nodes.pop(first)[0])
-    joined_heads = [head or top + 1 for head in heads]
-    joined_heads[top] = 0
-    return [*((label, 0, len(heads), top, 0.0) for label in labels), *nodes], joined_heads
+    return list(by_tree.values())[1:]

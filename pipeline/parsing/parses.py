@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from treegraft.parser import _kernel
-from treegraft.parser.astar.scores import Inventory
 from treegraft.parser.derivation import Derivation
-from treegraft.parser.trees.tree import Tree, written_words
+from treegraft.parser.trees.tree import Tree
+from treegraft.pipeline.parsing.finishing import finished
+from treegraft.pipeline.parsing.nodes import is_phrase
+from treegraft.pipeline.parsing.phrases import Phrase, Wording, has_label, root_phrase
+from treegraft.pipeline.parsing.readings import Reading
 from treegraft.pipeline.text.sentence import Sentence
 from treegraft.pipeline.text.tokens import Token
 
@@ -38,8 +41,9 @@ class Parse:
         tree: The phrase-structure tree.
         weight: The sum of -ln p over the supertags and heads, so lower is better.
         status: ``exact``; ``widened`` (found only among more choices); ``fallback`` (joined from
-            partial analyses, whose weights are summed); or ``unsatisfied`` (no derivation was
-            found that has the given phrases, so this is the parse without them).
+            partial analyses, whose weights are summed, and which obey no steering but tags); or
+            ``unsatisfied`` (no derivation was found that has the given phrases, so this is the
+            best one without them).
         tokens: The words, with their offsets if they came from a text.
         supertags: Each token's elementary tree, in brackets.
         heads: Each token's head, counted from 1; 0 is the root.
@@ -64,17 +68,59 @@ class Parse:
         default_factory=lambda: None, repr=False, compare=False
     )
 
+    @classmethod
+    def from_readings(cls, readings: Sequence[Reading], sentence: Sentence | None = None) -> Parse:
+        """Make the parse of what the decoder found. Each field is built when it is first read.
+
+        Args:
+            readings: The best, and then its alternatives.
+            sentence: Where the words came from, if that is known.
+        """
+        parse = cls.__new__(cls)
+        parse._reading = reading = finished(readings[0])
+        parse._sentence = sentence or Sentence.from_words(reading.words)
+        parse.status = reading.status
+        parse.alternatives = [cls.from_readings([each], sentence) for each in readings[1:]]
+        return parse
+
     @property
     def brackets(self) -> str:
         """``str(tree)``, without the cost of building the tree."""
-        return str(self.tree) if "tree" in vars(self) else source_of(self).brackets()
+        return str(self.tree) if "tree" in vars(self) else self._reading.brackets()
 
     @property
     def tags(self) -> list[str]:
         """Each token's part of speech."""
         if "tree" not in vars(self):
-            return source_of(self).tags()
+            return self._reading.tags()
         return [node.label for node in self.tree.subtrees() if node.is_preterminal]
+
+    @cached_property
+    def root(self) -> Phrase:
+        """The tree's root as a ``Phrase``, with all the others under it."""
+        probabilities = [each.probability for each in self.constituents or ()]
+        return root_phrase(self.tree, Wording(self.text, self.tokens), self.heads, probabilities)
+
+    def phrases(self, *labels: str) -> list[Phrase]:
+        """List the phrases under the root: parents before children, from left to right.
+
+        Args:
+            labels: Keep only the phrases with one of these, such as ``"NP"``. If ``functions``
+                was asked for, ``"NP-SBJ"`` keeps the noun phrases with that tag.
+
+        Returns:
+            The phrases. Single words are not among them, but are among their ``children``.
+        """
+        found = (each for each in self.root.walk() if each.parent and each.children)
+        return [each for each in found if not labels or any(has_label(each, x) for x in labels)]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The parse as plain data: the record that ``--format jsonl`` writes."""
+        tokens = [{"text": each.text, "start": each.start, "end": each.end} for each in self.tokens]
+        record = {"text": self.text, "tokens": tokens, **_tree_record(self)}
+        if self.alternatives:
+            record["alternatives"] = list(map(_tree_record, self.alternatives))
+        return record
 
     def draw_arcs(self, format: str = "text") -> str:
         """Draw the words, with an arrow from each one's head.
@@ -97,119 +143,56 @@ class Parse:
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy gets every field, and no part of the kernel."""
-        names = [*_FIELDS, *vars(self)]
-        return {name: getattr(self, name) for name in names if name != "_source"}
+        names = [*(each.name for each in fields(self)), *vars(self)]
+        return {name: getattr(self, name) for name in names if name not in _REBUILT}
 
-    if not TYPE_CHECKING:  # or a type checker would allow any attribute
+    if TYPE_CHECKING:  # which would allow any attribute if it saw `__getattr__`
+        _reading: Reading = field(init=False)
+        _sentence: Sentence = field(init=False)
+    else:
 
         def __getattr__(self, name):
-            if name not in _FIELDS or "_source" not in vars(self):
+            if name not in _BUILDERS or "_reading" not in vars(self):
                 raise AttributeError(f"'Parse' object has no attribute {name!r}")
-            return vars(self).setdefault(name, getattr(self._source, name)())
+            return vars(self).setdefault(name, _BUILDERS[name](self._reading, self._sentence))
 
 
-_FIELDS = [each.name for each in fields(Parse)]
-
-# A node of a plain tree: label, start, end, the word whose supertag holds it, and probability.
-# In preorder, the spans say which lies in which, and a word's last node is its part of speech.
-Node = tuple[str, int, int, int, float]
-
-
-class Source:
-    """The kernel's answer for a sentence, with a method for each field of a parse that waits."""
-
-    __slots__ = ("_nodes", "found", "inventory", "labels", "rated", "sentence", "words")
-
-    def __init__(
-        self,
-        found: _kernel.Found,
-        words: list[str],
-        inventory: Inventory,
-        labels: list[str],
-        rated: bool,
-    ) -> None:
-        self.found = found
-        self.words = words
-        self.inventory = inventory
-        self.labels = labels
-        self.rated = rated
-        self.sentence: Sentence | None = None
-        self._nodes: list[Node] | None = None  # if they are not the kernel's
-
-    def parse(self, status: str) -> Parse:
-        """A parse that comes here for its fields when they are first read."""
-        parse = Parse.__new__(Parse)
-        vars(parse).update(_source=self, status=status, weight=self.found.weight, alternatives=[])
-        return parse
-
-    def nodes(self) -> list[Node]:
-        return self._nodes or self.named(self.found.tree)
-
-    def named(self, nodes: list[tuple[int, int, int, int, float]]) -> list[Node]:
-        """The kernel's nodes, with labels for their numbers."""
-        labels = self.labels
-        return [(labels[label], start, end, word, p) for label, start, end, word, p in nodes]
-
-    def replace_nodes(self, nodes: list[Node]) -> None:
-        self._nodes = nodes
-
-    def brackets(self) -> str:
-        return str(self.tree()) if self._nodes else self.found.pattern % written_words(self.words)
-
-    def tags(self) -> list[str]:
-        return list({start: label for label, start, _, _, _ in self.nodes()}.values())
-
-    def tree(self) -> Tree:
-        return tree_of(self.nodes(), self.words)
-
-    def constituents(self) -> list[Constituent] | None:
-        return constituents_of(self.nodes()) if self.rated else None
-
-    def tokens(self) -> list[Token]:
-        return self.sentence.tokens if self.sentence else list(map(Token, self.words))
-
-    def text(self) -> str:
-        return self.sentence.text if self.sentence else " ".join(self.words)
-
-    def supertags(self) -> list[str]:
-        return list(map(self.inventory.texts.__getitem__, self.found.supertags))
-
-    def heads(self) -> list[int]:
-        return self.found.heads
-
-    def derivation(self) -> Derivation:
-        return self.inventory.derivation(self.words, self.found)
-
-
-def source_of(parse: Parse) -> Source:
-    """Where a parse that the decoder made gets its fields."""
-    source: Source = vars(parse)["_source"]
-    return source
-
-
-def is_phrase(nodes: Sequence[Node], index: int) -> bool:
-    """Whether a node is more than a part of speech: the next one then starts where it does."""
-    return index + 1 < len(nodes) and nodes[index + 1][1] == nodes[index][1]
-
-
-def tree_of(nodes: Sequence[Node], words: Sequence[str]) -> Tree:
-    """The tree with these nodes, built from its last node to its first."""
-    trees: list[Tree] = []  # still without a parent, the leftmost last
-    starts: list[int] = []
-    for label, start, end, _, _ in reversed(nodes):
-        children: list[Tree | str] = []
-        while starts and starts[-1] < end:
-            starts.pop()
-            children.append(trees.pop())
-        trees.append(Tree(label, children or (words[start],)))
-        starts.append(start)
-    return trees[0]
-
-
-def constituents_of(nodes: Sequence[Node]) -> list[Constituent]:
-    """The phrases under the root."""
+def _constituents(reading: Reading) -> list[Constituent] | None:
+    if not reading.options.confidence:
+        return None
+    nodes = reading.nodes()
     return [
-        Constituent(label, start, end, probability)
-        for index, (label, start, end, _, probability) in enumerate(nodes)
+        Constituent(node.label, node.start, node.end, node.probability)
+        for index, node in enumerate(nodes)
         if index and is_phrase(nodes, index)
     ]
+
+
+_REBUILT = ("_reading", "_sentence", "root")
+_BUILDERS: dict[str, Callable[[Reading, Sentence], object]] = {
+    "tree": lambda reading, _: reading.tree(),
+    "weight": lambda reading, _: reading.weight(),
+    "tokens": lambda _, sentence: sentence.tokens,
+    "supertags": lambda reading, _: reading.supertags(),
+    "heads": lambda reading, _: reading.heads(),
+    "text": lambda _, sentence: sentence.text,
+    "derivation": lambda reading, _: reading.derivation(),
+    "constituents": lambda reading, _: _constituents(reading),
+}
+
+
+def _tree_record(parse: Parse) -> dict[str, Any]:
+    record = {
+        "tree": parse.brackets,
+        "weight": round(parse.weight, 2),  # further digits depend on the device
+        "status": parse.status,
+        "tags": parse.tags,
+        "supertags": list(parse.supertags),
+        "heads": list(parse.heads),
+    }
+    if parse.constituents is not None:
+        record["constituents"] = [
+            {"label": label, "start": start, "end": end, "probability": round(probability, 4)}
+            for label, start, end, probability in parse.constituents
+        ]
+    return record

@@ -13,7 +13,8 @@ from treegraft.parser.support.errors import InputError, notify
 from treegraft.pipeline.api import Pipeline
 from treegraft.pipeline.compat.shards import missing_shards
 from treegraft.pipeline.models.saved import DESCRIPTION
-from treegraft.pipeline.parsing.decoding import Wanted, report_statuses
+from treegraft.pipeline.parsing.decoding import report_statuses
+from treegraft.pipeline.parsing.options import ParseOptions
 from treegraft.pipeline.scale.documents import DocumentReader
 from treegraft.pipeline.scale.shards import ERRORS, BadDocument, Found, Shard, summarize, write_card
 from treegraft.pipeline.stages.hashes import hash_path, hash_value
@@ -28,14 +29,8 @@ from treegraft.pipeline.views.stream import Rendered
 _FORMAT, _VERSION, _JOB = "treegraft-corpus", 2, ".job.json"
 # The description of the model that release 0.1 bundled, by its hash. No later one has that model.
 _FIRST_BUNDLED = "90a8ab51f550222437dd5dd08539771881c2fffbcedc1bdefa3c212a3a7d96ef"
-# What a record of version 1 does not say.
-_SINCE_VERSION_2 = {
-    "keep_tags": False,
-    "abbreviations": [],
-    "functions": False,
-    "confidence": False,
-    "consensus": False,
-}
+# What an earlier release's record does not say had its default.
+_UNSAID = {"keep_tags": False, "abbreviations": [], **asdict(ParseOptions())}
 
 Renderer = Callable[[Iterable[list[Sentence]]], Iterable[Rendered]]
 
@@ -49,7 +44,7 @@ class CorpusJob:
     shard_words: int
     keep_tags: bool
     abbreviations: list[str]
-    wanted: Wanted
+    options: ParseOptions
 
 
 def corpus_files(source: str, folder: Path) -> dict[str, str]:
@@ -97,7 +92,7 @@ def parse_corpus(
     with locked(folder), progress_bar("parse", "sentences") as bar:
         splitting = _claim(folder, job, files, model)
         for text, counted in render(unfinished(splitting)):
-            waiting.popleft().write(folder, text, job.wanted)
+            waiting.popleft().write(folder, text, job.options)
             statuses += counted
             bar.update(counted.total())
         sentences, errors = summarize(folder)
@@ -113,7 +108,7 @@ def parse_corpus(
 def _claim(folder: Path, job: CorpusJob, files: dict[str, str], model: Path) -> int:
     """Record the job, and give the version of the splitting that its first shards had."""
     settings = asdict(job)
-    settings |= settings.pop("wanted")
+    settings |= settings.pop("options")
     record: dict[str, Any] = {
         "settings": settings,
         "model": hash_path(model / DESCRIPTION),
@@ -124,7 +119,7 @@ def _claim(folder: Path, job: CorpusJob, files: dict[str, str], model: Path) -> 
         earlier = read_record(folder / _JOB, _FORMAT, _VERSION)
         splitting = earlier.get("splitting", 1)
         if isinstance(earlier.get("settings"), dict):
-            earlier["settings"] = _SINCE_VERSION_2 | earlier["settings"]
+            earlier["settings"] = _UNSAID | earlier["settings"]
         if model == BUNDLED_MODEL and earlier.get("model") == _FIRST_BUNDLED != record["model"]:
             notify(f"{folder}: its shards are from an older bundled model; new ones use today's")
             record["model"] = _FIRST_BUNDLED

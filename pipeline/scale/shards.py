@@ -13,7 +13,7 @@ import pyarrow.json
 import pyarrow.parquet
 
 from treegraft.parser.support.files import replacing, write_text
-from treegraft.pipeline.parsing.decoding import Wanted
+from treegraft.pipeline.parsing.options import ParseOptions
 from treegraft.pipeline.text.inputs import Sentence
 
 ERRORS = "errors.jsonl"
@@ -74,11 +74,11 @@ class Shard:
         """Where the shard lies once it is whole."""
         return folder / f"part-{self.number:07}.parquet"
 
-    def write(self, folder: Path, parses: str, wanted: Wanted) -> None:
+    def write(self, folder: Path, parses: str, options: ParseOptions) -> None:
         """Save the shard, given its parses as JSON lines."""
-        analysis = _ANALYSIS + [("constituents", pa.list_(_CONSTITUENT))] * wanted.confidence
+        analysis = _ANALYSIS + [("constituents", pa.list_(_CONSTITUENT))] * options.confidence
         fields = [("text", pa.string()), ("tokens", pa.list_(_TOKEN)), *analysis]
-        fields += [("alternatives", pa.list_(pa.struct(analysis)))] * (wanted.k_best > 1)
+        fields += [("alternatives", pa.list_(pa.struct(analysis)))] * (options.k_best > 1)
         table, data = pa.schema(fields).empty_table(), parses.encode()
         if data:
             table = pyarrow.json.read_json(

@@ -19,7 +19,7 @@ from typing import Any
 from treegraft.parser.support.errors import InputError
 from treegraft.parser.support.threads import ordered_map
 from treegraft.pipeline.api import Pipeline
-from treegraft.pipeline.parsing.decoding import Wanted
+from treegraft.pipeline.parsing.options import ParseOptions
 from treegraft.pipeline.scale.cluster import connected
 from treegraft.pipeline.tagger.process import tune_process
 from treegraft.pipeline.text.inputs import Sentence
@@ -32,7 +32,7 @@ _loaded: dict[object, Pipeline] = {}  # Ray keeps a worker's process from task t
 def render_on_ray(
     chunks: Iterable[list[Sentence]],
     output_format: str,
-    wanted: Wanted,
+    options: ParseOptions,
     *,
     address: str,
     model: Path,
@@ -46,7 +46,7 @@ def render_on_ray(
         stored = ray.put({file.relative_to(model).as_posix(): file.read_bytes() for file in files})
         on_gpu = device.startswith("cuda")
         encoder = encoder and os.path.abspath(os.path.expanduser(encoder))
-        arguments = (stored, encoder, "cuda" if on_gpu else "cpu", output_format, wanted)
+        arguments = (stored, encoder, "cuda" if on_gpu else "cpu", output_format, options)
         needs = task_needs(on_gpu)
 
         def workers() -> int:
@@ -108,10 +108,10 @@ def _work(
     encoder: str | None,
     device: str,
     output_format: str,
-    wanted: Wanted,
+    options: ParseOptions,
 ) -> dict[str, Any]:
     chunk = list(map(Sentence.from_json, json.loads(row["chunk"])))
-    text, statuses = render(_pipeline(model, encoder, device), chunk, output_format, wanted)
+    text, statuses = render(_pipeline(model, encoder, device), chunk, output_format, options)
     return {"place": row["place"], "text": text, "statuses": json.dumps(statuses)}
 
 

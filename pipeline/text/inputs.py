@@ -7,20 +7,18 @@ from functools import lru_cache, partial
 from typing import Any
 
 from treegraft.parser.support.errors import InputError, excerpt, notify
-from treegraft.parser.support.limits import MAX_WORDS
 from treegraft.parser.trees.tree import escape_brackets
 from treegraft.pipeline.text.conllu import read_conllu
 from treegraft.pipeline.text.conventions import Conventions
 from treegraft.pipeline.text.patterns import pattern
 from treegraft.pipeline.text.sentence import Sentence
 from treegraft.pipeline.text.sentences import split_sentences
-from treegraft.pipeline.text.tokens import Token, Tokenizer, locate
+from treegraft.pipeline.text.tokens import Token, Tokenizer
 
-__all__ = ["INPUT_FORMATS", "SPLITTING_VERSION", "SPLIT_AT", "Sentence", "read_sentences"]
+__all__ = ["INPUT_FORMATS", "SPLITTING_VERSION", "Sentence", "read_sentences"]
 
 INPUT_FORMATS = ("text", "lines", "tokens", "tagged", "conllu")
-SPLIT_AT = MAX_WORDS // 2
-SPLITTING_VERSION = 2  # goes up when a text gives other sentences or tokens
+SPLITTING_VERSION = 3  # goes up when a text gives other sentences or tokens
 
 # As in treebanks, a no-break or hair space between two characters belongs to the word.
 _GIVEN_TOKEN = pattern(r"\S+(?:[\xa0\u2000-\u200a\u202f]+\S+)*")
@@ -58,7 +56,7 @@ def read_sentences(
     """
     read_tag = partial(_read_tag, check_tag)
     if input_format == "text":
-        chunks = _raw_text(blocks, _tokenizer(conventions), name)
+        chunks = _raw_text(blocks, _tokenizer(conventions))
     elif input_format == "lines":
         chunks = _by_line(blocks, partial(_line, _tokenizer(conventions).words), name)
     elif input_format == "tagged":
@@ -89,24 +87,10 @@ def _shared_tokenizer(*fields: Any) -> Tokenizer:
     return Tokenizer(Conventions(*fields))
 
 
-def _raw_text(blocks: Iterable[str], tokenizer: Tokenizer, name: str) -> Iterator[list[Sentence]]:
-    warned = False
+def _raw_text(blocks: Iterable[str], tokenizer: Tokenizer) -> Iterator[list[Sentence]]:
     for found in split_sentences(blocks, tokenizer.lexicon):
-        sentences = []
-        for offset, text in found:
-            words = tokenizer.words(text)
-            if len(words) <= SPLIT_AT:
-                sentences += [Sentence.from_text(text, words, offset)] if words else []
-                continue
-            if not warned:
-                notify(f"{name}: a sentence is over the limit of {SPLIT_AT} words; splitting it")
-                warned = True
-            spans = locate(text, words)
-            for first in range(0, len(words), SPLIT_AT):
-                part = slice(first, first + SPLIT_AT)
-                start, end = spans[first][0], spans[part][-1][1]
-                sentences.append(Sentence.from_text(text[start:end], words[part], offset + start))
-        yield sentences
+        split = ((text, tokenizer.words(text), offset) for offset, text in found)
+        yield [Sentence.from_text(text, words, offset) for text, words, offset in split if words]
 
 
 def _noting_unspaced(chunks: Iterator[list[Sentence]], name: str) -> Iterator[list[Sentence]]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-from typing import Any
 
 from treegraft.parser.trees.tree import Tree
 from treegraft.pipeline.parsing.parses import Parse
@@ -17,37 +16,9 @@ def as_brackets(parse: Parse) -> str:
     return "".join([each.brackets + "\n" for each in (parse, *parse.alternatives)])
 
 
-def as_record(parse: Parse) -> dict[str, Any]:
-    """A parse as plain data."""
-    tokens = [
-        {"text": token.text, "start": token.start, "end": token.end} for token in parse.tokens
-    ]
-    record = {"text": parse.text, "tokens": tokens, **_analysis(parse)}
-    if parse.alternatives:
-        record["alternatives"] = list(map(_analysis, parse.alternatives))
-    return record
-
-
-def _analysis(parse: Parse) -> dict[str, Any]:
-    record = {
-        "tree": parse.brackets,
-        "weight": round(parse.weight, 2),  # further digits depend on the device
-        "status": parse.status,
-        "tags": parse.tags,
-        "supertags": parse.supertags,
-        "heads": parse.heads,
-    }
-    if parse.constituents is not None:
-        record["constituents"] = [
-            {"label": label, "start": start, "end": end, "probability": round(probability, 4)}
-            for label, start, end, probability in parse.constituents
-        ]
-    return record
-
-
 def as_json(parse: Parse) -> str:
     """One line of JSON."""
-    line = json.dumps(as_record(parse), ensure_ascii=False)
+    line = json.dumps(parse.to_dict(), ensure_ascii=False)
     # Some readers take these for line ends.
     return (
         line.replace("\u2028", "\\u2028").replace("\u2029", "\\u2029").replace("\x85", "\\u0085")

@@ -8,16 +8,14 @@ from dataclasses import asdict, replace
 
 from treegraft.parser.astar.partage import format_scores
 from treegraft.pipeline.api import Pipeline
-from treegraft.pipeline.parsing.decoding import Wanted
+from treegraft.pipeline.parsing.options import ParseOptions
+from treegraft.pipeline.parsing.texts import SHARE_WORDS
 from treegraft.pipeline.text.conllu import format_conllu
 from treegraft.pipeline.text.inputs import Sentence
 from treegraft.pipeline.views.outputs import NO_SENTENCE, WRITERS
 from treegraft.pipeline.views.pages import fill
 
 Rendered = tuple[str, Counter[str]]
-
-# Enough for the tagger's full speed, and so little that threads finish at nearly the same time.
-_SHARE_WORDS = 3000
 
 
 def frame(output_format: str, title: str) -> tuple[str, str]:
@@ -34,25 +32,25 @@ def shares(chunks: Iterable[list[Sentence]]) -> Iterator[list[Sentence]]:
         first = words = 0
         for end, sentence in enumerate(chunk, 1):
             words += len(sentence.words)
-            if words >= _SHARE_WORDS or end == len(chunk):
+            if words >= SHARE_WORDS or end == len(chunk):
                 yield chunk[first:end]
                 first, words = end, 0
 
 
 def render(
-    pipeline: Pipeline, sentences: Sequence[Sentence], output_format: str, wanted: Wanted
+    pipeline: Pipeline, sentences: Sequence[Sentence], output_format: str, options: ParseOptions
 ) -> Rendered:
     """The output, and how many sentences have each status."""
     if output_format == "partage":
         return "".join(map(format_scores, pipeline.score(sentences))), Counter()
     if output_format == "html":
-        wanted = replace(wanted, confidence=True)
-    parses = pipeline.parse_sentences(sentences, **asdict(wanted))
+        options = replace(options, confidence=True)
+    parses = pipeline.parse_sentences(sentences, **asdict(options))
     if output_format == "conllu":
         written = map(format_conllu, parses, (each for each in sentences if each.words))
     else:
         written = map(WRITERS[output_format], parses)
-    ending = "\n" if wanted.k_best > 1 and output_format == "brackets" else ""
+    ending = "\n" if options.k_best > 1 and output_format == "brackets" else ""
     empty = NO_SENTENCE.get(output_format, "")
     text = "".join([next(written) + ending if each.words else empty for each in sentences])
     return text, Counter(parse.status for parse in parses)

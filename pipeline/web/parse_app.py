@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import asdict
 from typing import Any, Literal
 
 from fastapi import FastAPI, HTTPException
@@ -9,11 +10,13 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from treegraft.parser.astar.partage import format_scores
 from treegraft.parser.support.errors import InputError
-from treegraft.pipeline.api import GivenSpan, Pipeline
+from treegraft.pipeline.api import Pipeline
+from treegraft.pipeline.parsing.options import options_in
 from treegraft.pipeline.parsing.parses import Parse
+from treegraft.pipeline.parsing.steering import GivenSpan
 from treegraft.pipeline.tagger.tagger import Given
 from treegraft.pipeline.text.inputs import Sentence, read_sentences
-from treegraft.pipeline.views.outputs import DOUBTFUL, as_record, as_svg
+from treegraft.pipeline.views.outputs import DOUBTFUL, as_svg
 from treegraft.pipeline.views.pages import fill
 from treegraft.pipeline.web import TEMPLATES
 from treegraft.pipeline.web.server import REFUSALS, web_app
@@ -146,9 +149,11 @@ def parse_app(pipeline: Pipeline) -> FastAPI:
         )
         sentences = [each for chunk in chunks for each in chunk if each.words]
         _check_size([len(each.words) for each in sentences], request.k_best)
-        wanted = request.model_dump(include={"k_best", "functions", "confidence", "consensus"})
-        parses = pipeline.parse_sentences(sentences, **wanted, **_steering(request, len(sentences)))
-        records = list(map(as_record, parses))
+        options = asdict(options_in(request))
+        parses = pipeline.parse_sentences(
+            sentences, **options, **_steering(request, len(sentences))
+        )
+        records = [each.to_dict() for each in parses]
         for sentence, found, record in zip(sentences, parses, records, strict=True):
             if request.details:
                 _add_details(record, found, pipeline, sentence)

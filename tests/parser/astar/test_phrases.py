@@ -15,8 +15,10 @@ from tests.parser.astar import brute_force
 from treegraft.parser import Scores, parse_tree
 from treegraft.pipeline.config.schema import ParserSettings
 from treegraft.pipeline.parsing import decoding
-from treegraft.pipeline.parsing.decoding import Decoder, Wanted
-from treegraft.pipeline.parsing.steering import Phrase
+from treegraft.pipeline.parsing.decoding import Decoder
+from treegraft.pipeline.parsing.options import ParseOptions
+from treegraft.pipeline.parsing.parses import Parse
+from treegraft.pipeline.parsing.steering import Demand, Steering
 from treegraft.pipeline.treebank.extract import plain_tree
 
 # What the label A becomes: itself, a marked copy of S, or a node that plain trees leave out.
@@ -94,7 +96,7 @@ def random_phrases(seed, scores):
     spans = list(combinations(range(len(scores.sentences[0]) + 1), 2))
     for a, b in generator.choices(spans, [b - a for a, b in spans], k=generator.randint(1, 3)):
         if not any(a < c < b < d or c < a < d < b for c, d, _ in phrases):
-            phrases.append(Phrase(a, b, generator.choice([None, "S", generator.choice(labels)])))
+            phrases.append(Demand(a, b, generator.choice([None, "S", generator.choice(labels)])))
     return phrases
 
 
@@ -109,8 +111,8 @@ def probabilities(derivations, temperature):
 def decode(scores, wanted, phrases=None, temperature=1.0, margin=math.inf):
     decoder = Decoder(ParserSettings(), ["S"], temperature)
     with mock.patch.multiple(decoding, MARGIN=margin, STEPS_A_WORD=10**6):
-        (parse,) = decoder.decode(scores, wanted, phrases and {0: phrases})
-    return parse
+        (found,) = decoder.read(scores, wanted, phrases and {0: Steering(demands=phrases)})
+    return Parse.from_readings(found)
 
 
 def assert_rated(parse, expected):
@@ -131,7 +133,7 @@ def test_a_steered_search_equals_brute_force(case):
         for weight, tree in derivations:
             if obeys(tree, phrases):
                 lightest.setdefault(tree, weight)
-        parse = decode(scores, Wanted(k_best=1000), phrases)
+        parse = decode(scores, ParseOptions(k_best=1000), phrases)
         assert parse.status == ("exact" if lightest else "fallback")
         if lightest:
             assert parse.weight == pytest.approx(min(lightest.values()))
@@ -149,9 +151,11 @@ def test_probabilities_and_the_consensus_equal_brute_force(case, temperature):
         if not allowed:
             continue
         expected = probabilities(allowed, temperature)
-        best = decode(scores, Wanted(k_best=3, confidence=True), phrases, temperature)
-        assert best.brackets == decode(scores, Wanted(), phrases).brackets
-        consensus = decode(scores, Wanted(confidence=True, consensus=True), phrases, temperature)
+        best = decode(scores, ParseOptions(k_best=3, confidence=True), phrases, temperature)
+        assert best.brackets == decode(scores, ParseOptions(), phrases).brackets
+        consensus = decode(
+            scores, ParseOptions(confidence=True, consensus=True), phrases, temperature
+        )
         written = consensus.brackets
         for parse in (best, *best.alternatives, consensus):
             assert_rated(parse, expected)
@@ -167,7 +171,7 @@ def test_probabilities_and_the_consensus_equal_brute_force(case, temperature):
 def test_with_no_margin_only_the_best_derivation_counts(case):
     scores, derivations = random_case(*case, is_counted_exactly)
     assume(derivations[1][0] > derivations[0][0] + 0.001)
-    parse = decode(scores, Wanted(confidence=True, consensus=True), margin=0)
+    parse = decode(scores, ParseOptions(confidence=True, consensus=True), margin=0)
     assert phrases_of(parse.tree) == phrases_of(derivations[0][1])
     assert all(each.probability == pytest.approx(1) for each in parse.constituents)
 
@@ -177,7 +181,9 @@ def test_the_consensus_keeps_a_given_span_whose_label_is_in_doubt():
     supertags += [f"({label}* (D <>))" for label in "ABC"]
     tags = [[1, 0, 0, 0, 0, 0, 0], [0, 0, 0, 0, 0.3, 0.3, 0.3], [0, 0.3, 0.4, 0.3, 0, 0, 0]]
     scores = Scores.from_arrays(["see", "the", "cat"], supertags, tags)
-    free, steered = (decode(scores, Wanted(consensus=True), p) for p in (None, [Phrase(1, 3)]))
+    free, steered = (
+        decode(scores, ParseOptions(consensus=True), p) for p in (None, [Demand(1, 3)])
+    )
     assert free.brackets == "(S (V see) (D the) (N cat))"
     assert steered.brackets == "(S (V see) (B (D the) (N cat)))"
 
@@ -188,8 +194,8 @@ def test_a_search_that_is_too_long_with_its_margin_is_made_with_less():
     heads[0, 0] = heads[1:, 1] = 0.9
     scores = Scores.from_arrays(["w"] * 8, supertags, [[1, 0, 0]] + [[0, 0.6, 0.4]] * 7, heads)
     decoder = Decoder(ParserSettings(), ["S"])
-    (wide,) = decoder.decode(scores, Wanted(confidence=True))
+    (wide,) = decoder.decode(scores, ParseOptions(confidence=True))
     with mock.patch.object(decoding, "STEPS_A_WORD", 0):
-        (narrow,) = decoder.decode(scores, Wanted(confidence=True))
+        (narrow,) = decoder.decode(scores, ParseOptions(confidence=True))
     assert all(0 < each.probability < 0.7 for each in wide.constituents)
     assert [each.probability for each in narrow.constituents] == pytest.approx([1] * 7)

@@ -193,10 +193,9 @@ def test_a_paragraph_comes_out_before_the_next_is_read():
     assert len(next(read_sentences(blocks(), "text", ENGLISH))) == 2
 
 
-def test_text_with_no_full_stop_is_split_at_the_limit(capsys):
+def test_text_with_no_full_stop_is_cut_so_that_memory_stays_flat():
     lengths = [len(each.words) for each in sentences(["word " * 50_000])]
-    assert (sum(lengths), max(lengths)) == (50_000, 500)
-    assert capsys.readouterr().err.count("limit of 500 words") == 1
+    assert (sum(lengths), max(lengths)) == (50_000, 4000)
 
 
 @pytest.mark.parametrize("input_format", ["text", "lines"])

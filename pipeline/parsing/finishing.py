@@ -1,0 +1,47 @@
+"""What is done to a tree after the search. Each step takes a reading and gives one."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from treegraft.pipeline.parsing.nodes import is_phrase
+from treegraft.pipeline.parsing.readings import Reading
+
+
+def finished(reading: Reading) -> Reading:
+    """The last steps, which every tree of a whole sentence takes, alternatives included.
+
+    A step that has nothing to change should give back the reading itself, without asking for its
+    nodes: the kernel's own tree is the quickest to write.
+    """
+    return reading
+
+
+def with_functions(reading: Reading, functions: Sequence[Sequence[str]]) -> Reading:
+    """Append to the labels each word's function tags, which run from its lowest phrase up."""
+    own, unused = reading.own_nodes(), list(map(iter, functions))
+    by_span: dict[tuple[str, int, int], list[str]] = {}
+    by_word: dict[tuple[str, int], str] = {}
+    for index in reversed(range(len(own))):
+        if is_phrase(own, index):
+            label, start, end, word, _ = own[index]
+            function = next(unused[word], "")
+            by_span.setdefault((label, start, end), []).append(function)
+            by_word[label, word] = function or by_word.get((label, word), "")
+    # A consensus or a fallback has phrases that the derivation lacks.
+    nodes = reading.nodes()
+    for index, node in enumerate(nodes):
+        if is_phrase(nodes, index):
+            same = by_span.get((node.label, node.start, node.end))
+            if function := same.pop() if same else by_word.get((node.label, node.word)):
+                nodes[index] = node._replace(label=node.label + function)
+    return reading.with_nodes(nodes)
+
+
+def with_tags(reading: Reading, tags: Sequence[str | None]) -> Reading:
+    """Write these parts of speech over the words that have one here."""
+    nodes = reading.nodes()
+    for index, node in enumerate(nodes):
+        if (tag := tags[node.start]) and not is_phrase(nodes, index):
+            nodes[index] = node._replace(label=tag)
+    return reading.with_nodes(nodes)

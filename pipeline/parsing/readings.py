@@ -1,0 +1,99 @@
+"""What the search found for a sentence, kept in the kernel's terms until it is read."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+from treegraft.parser import _kernel
+from treegraft.parser.astar.scores import Inventory
+from treegraft.parser.derivation import Derivation
+from treegraft.parser.trees.tree import Tree, written_words
+from treegraft.pipeline.parsing.nodes import Node, tree_of
+from treegraft.pipeline.parsing.options import ParseOptions
+
+EXACT, WIDENED, FALLBACK = STATUSES = "exact", "widened", "fallback"
+UNSATISFIED = "unsatisfied"  # only a steered parse can be
+
+
+class Reading(NamedTuple):
+    """One tree of a sentence. A step that changes it gives a new reading.
+
+    Attributes:
+        found: The kernel's answer; for a very long sentence, that for each of its parts.
+        words: The sentence.
+        inventory: The supertags that the kernel numbered.
+        labels: The plain labels that it numbered.
+        options: What was asked for.
+        status: As in ``Parse``.
+        changed_nodes: The tree, if it is no longer the kernel's.
+        changed_heads: The heads, if they are no longer the derivation's.
+    """
+
+    found: tuple[_kernel.Found, ...]
+    words: list[str]
+    inventory: Inventory
+    labels: list[str]
+    options: ParseOptions
+    status: str
+    changed_nodes: Sequence[Node] | None = None
+    changed_heads: Sequence[int] | None = None
+
+    def with_nodes(self, nodes: Sequence[Node]) -> Reading:
+        """The same reading with another tree over its words."""
+        return self._replace(changed_nodes=nodes)
+
+    def nodes(self) -> list[Node]:
+        """The tree's nodes, in a list that is the caller's to change."""
+        return list(self.changed_nodes or self._named(self.found[0].tree))
+
+    def own_nodes(self) -> list[Node]:
+        """The nodes of the derivation's tree, whatever has become of it since."""
+        (found,) = self.found
+        return self._named(found.own_tree)
+
+    def tree(self) -> Tree:
+        return tree_of(self.nodes(), self.words)
+
+    def brackets(self) -> str:
+        if self.changed_nodes:
+            return str(self.tree())
+        return self.found[0].pattern % written_words(self.words)
+
+    def tags(self) -> list[str]:
+        if self.changed_nodes:
+            return list({node.start: node.label for node in self.changed_nodes}.values())
+        last = {start: label for label, start, _, _, _ in self.found[0].tree}
+        return list(map(self.labels.__getitem__, last.values()))
+
+    def weight(self) -> float:
+        return sum([part.weight for part in self.found])
+
+    def supertags(self) -> list[str]:
+        texts = self.inventory.texts
+        return [texts[number] for part in self.found for number in part.supertags]
+
+    def heads(self) -> list[int]:
+        return list(self.changed_heads or self.own_heads())
+
+    def own_heads(self) -> list[int]:
+        """The derivation's heads, of which a partial one has a 0 for each piece."""
+        parts = [part.heads for part in self.found]
+        shifts = accumulate(map(len, parts), initial=0)
+        shifted = zip(parts, shifts, strict=False)
+        return [head and head + shift for part, shift in shifted for head in part]
+
+    def derivation(self) -> Derivation:
+        return Derivation(
+            self.words,
+            [self.inventory.supertag(number) for part in self.found for number in part.supertags],
+            self.own_heads(),
+            [site for part in self.found for site in part.sites],
+            [order for part in self.found for order in part.orders],
+            self.weight(),
+        )
+
+    def _named(self, nodes: Iterable[tuple[int, int, int, int, float]]) -> list[Node]:
+        labels = self.labels
+        return [Node(labels[label], start, end, word, p) for label, start, end, word, p in nodes]
