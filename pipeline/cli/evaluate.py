@@ -1,4 +1,7 @@
-"""Score predicted trees against gold trees, as EVALB does, but leaving no sentence out."""
+"""Score predicted trees against gold trees, as EVALB does, but leaving no sentence out.
+
+CoNLL-U gets the scores of the CoNLL 2018 shared task, as from UD's eval.py.
+"""
 
 from __future__ import annotations
 
@@ -27,7 +30,13 @@ _ROWS = {
     "two_or_less_crossing": "2 or less crossing",
     "tag_accuracy": "Tagging accuracy",
 }
-_FUNCTION_COLUMNS = {
+_MEASURE_COLUMNS = {
+    "precision": "precision",
+    "recall": "recall",
+    "f1": "F1",
+    "aligned_accuracy": "of aligned",
+}
+_COUNT_COLUMNS = {
     "gold": "gold",
     "predicted": "predicted",
     "recall": "recall",
@@ -79,10 +88,14 @@ def main(arguments: list[str]) -> None:
     )
     if options.json:
         print(json.dumps(scores))
+    elif "measures" in scores:
+        print(_measure_table(scores["measures"]))
+        print("\n" + _count_table("Relations", scores["relations"]))
     elif scores["sentences"]:
         print(_bracket_table(scores, parameters.cutoff))
         if "functions" in scores:
-            print("\n" + _function_table(scores["functions"]))
+            functions = scores["functions"]
+            print("\n" + _count_table("Function tags", {"all": functions, **functions["tags"]}))
 
 
 def _labels(text: str) -> list[str]:
@@ -97,10 +110,17 @@ def _bracket_table(scores: dict[str, Any], cutoff: int) -> str:
     return "\n".join(lines)
 
 
-def _function_table(functions: dict[str, Any]) -> str:
-    lines = [_line("Function tags", _FUNCTION_COLUMNS.values())]
-    for tag, figures in {"all": functions, **functions["tags"]}.items():
-        lines.append(_line(tag, (figures[key] for key in _FUNCTION_COLUMNS)))
+def _measure_table(measures: dict[str, Any]) -> str:
+    lines = [_line("", _MEASURE_COLUMNS.values())]
+    for name, figures in measures.items():
+        lines.append(_line(name, (figures[key] for key in _MEASURE_COLUMNS if key in figures)))
+    return "\n".join(lines)
+
+
+def _count_table(title: str, labels: dict[str, Any]) -> str:
+    lines = [_line(title, _COUNT_COLUMNS.values())]
+    for label, figures in labels.items():
+        lines.append(_line(label, (figures[key] for key in _COUNT_COLUMNS)))
     return "\n".join(lines)
 
 

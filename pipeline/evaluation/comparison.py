@@ -8,16 +8,18 @@ from itertools import zip_longest
 from typing import Any
 
 from treegraft.parser.support.errors import InputError, excerpt, notify
-from treegraft.parser.support.files import display_name, read_lines
+from treegraft.parser.support.files import display_name
 from treegraft.parser.trees.tree import Tree
+from treegraft.pipeline.evaluation.dependencies import score_dependencies
 from treegraft.pipeline.evaluation.evalb import Evalb, Written
 from treegraft.pipeline.evaluation.functions import FunctionTally
 from treegraft.pipeline.evaluation.parameters import Parameters
 from treegraft.pipeline.evaluation.scoring import Bracketing, Tally, same_words, score, select
+from treegraft.pipeline.treebank.dependencies.reader import DependencyTree, read_dependencies
 from treegraft.pipeline.treebank.formats.detection import read_trees
 from treegraft.pipeline.treebank.formats.graph import Notes
 from treegraft.pipeline.treebank.normalize import ROOTS, TOP, normalize, without_markup
-from treegraft.pipeline.treebank.reader import find_files
+from treegraft.pipeline.treebank.reader import Files, open_files
 
 
 @dataclass(frozen=True)
@@ -53,15 +55,19 @@ def compare_files(
 
     Returns:
         The scores by name. ``evalb`` has EVALB's own, and ``functions`` those of the function
-        tags, if the prediction has any.
+        tags, if the prediction has any. For CoNLL-U, the scores are `score_dependencies`'s.
 
     Raises:
         InputError: The files have different numbers of trees, or more sentences with different
             words than the parameters' MAX_ERROR allows.
     """
+    is_conllu, gold_files = open_files([gold], encoding)
+    if is_conllu:
+        sides = gold_files, open_files([predicted], encoding)[1]
+        return score_dependencies(*map(_dependency_trees, sides))
     pairs = _aligned(
-        list(_read(gold, parameters, encoding, lemmas, whole_tags)),
-        list(_read(predicted, parameters, encoding, False, whole_tags)),
+        list(_read(gold, gold_files, parameters, lemmas, whole_tags)),
+        list(_read(predicted, open_files([predicted], encoding)[1], parameters, False, whole_tags)),
         parameters,
         display_name(predicted),
     )
@@ -92,12 +98,16 @@ def compare_files(
     }
 
 
+def _dependency_trees(files: Files) -> list[tuple[str, DependencyTree]]:
+    return [(name, tree) for name, lines in files for tree in read_dependencies(lines, name)]
+
+
 def _scored_words(bracketing: Bracketing, parameters: Parameters) -> list[str]:
     return select(bracketing.words, bracketing.kept(parameters))
 
 
 def _read(
-    source: str, parameters: Parameters, encoding: str | None, lemmas: bool, whole_tags: bool
+    source: str, files: Files, parameters: Parameters, lemmas: bool, whole_tags: bool
 ) -> Iterator[list[_Entry]]:
     """For each line where trees start or that is blank: an entry for each, then one for all."""
 
@@ -113,9 +123,8 @@ def _read(
         return _Entry(name, line, bracketing, written)
 
     notes = Notes()
-    for file in find_files(source):
-        name = display_name(file)
-        for line, trees in read_trees(read_lines(file, encoding), name, notes):
+    for name, lines in files:
+        for line, trees in read_trees(lines, name, notes):
             entries = [entry([tree], name, line) for tree in trees]
             if len(trees) != 1:
                 entries.append(entry(trees, name, line))

@@ -13,6 +13,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from itertools import pairwise
+from typing import ClassVar
 
 from treegraft.parser.supertag import parse_supertag
 from treegraft.parser.trees.tree import Tree
@@ -35,6 +36,7 @@ class FunctionSet:
 
     classes: list[str]
     contexts: list[str]
+    features: ClassVar[int] = 64  # the width of the hidden layer that scores them
 
     @cached_property
     def _rows(self) -> dict[str, int]:

@@ -8,8 +8,6 @@ from torch import Tensor, nn
 from treegraft.pipeline.models.function_set import FunctionSet
 from treegraft.pipeline.network.layers import Linear, projection
 
-_FEATURES = 64
-
 
 class FunctionOutput(nn.Module):
     """Scores each function for each word, and holds the biases of the phrases' contexts."""
@@ -17,8 +15,8 @@ class FunctionOutput(nn.Module):
     def __init__(self, known: FunctionSet, inputs: int, dropout: float) -> None:
         super().__init__()
         self.known = known
-        self.features = projection(inputs, _FEATURES, dropout)
-        self.output = Linear(_FEATURES, len(known.classes))
+        self.features = projection(inputs, known.features, dropout)
+        self.output = Linear(known.features, len(known.classes))
         self.contexts = nn.Parameter(torch.zeros(1 + len(known.contexts), len(known.classes)))
 
     def forward(self, x: Tensor) -> Tensor:

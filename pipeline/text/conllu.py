@@ -84,6 +84,11 @@ def read_conllu(
     yield list(finish())
 
 
+def split_row(line: str) -> list[str]:
+    """The ten columns of a line that has been read, with ``_`` for any that is missing."""
+    return [each or "_" for each in _columns(line)]
+
+
 def _columns(line: str) -> list[str]:
     if "\t" not in line:
         raise InputError(
@@ -110,7 +115,7 @@ def format_conllu(parse: WritableParse, sentence: Sentence) -> str:
     """
     lines = sentence.conllu.split("\n") if sentence.conllu else []
     comments = [line for line in lines if line.startswith("#") and _key(line) not in _OURS]
-    rows = [[each or "_" for each in _columns(line)] for line in lines if not line.startswith("#")]
+    rows = [split_row(line) for line in lines if not line.startswith("#")]
     rows = rows or _new_rows(sentence)
     keys = list(map(_key, comments))
     if "text" not in keys:
@@ -133,13 +138,25 @@ def _key(comment: str) -> str:
 def _new_rows(sentence: Sentence) -> list[list[str]]:
     rows = []
     tokens = sentence.tokens
-    for number, token in enumerate(tokens, 1):
+    multiwords = {each.start: each for each in sentence.multiwords}
+    start = 0
+    while start < len(tokens):
+        _, end, token = multiwords.get(start) or (start, start + 1, tokens[start])
         misc = []
         if token.start is not None:
-            misc += [_GLUED] * (number < len(tokens) and tokens[number].start == token.end)
+            misc += [_GLUED] * (end < len(tokens) and tokens[end].start == token.end)
             misc.append(f"TokenRange={token.start}:{token.end}")
-        rows.append([str(number), token.text, *["_"] * (MISC - LEMMA), "|".join(misc) or "_"])
+        if end == start + 1:
+            rows.append(_new_row(str(end), token.text, misc))
+        else:
+            rows.append(_new_row(f"{start + 1}-{end}", token.text, misc))
+            rows += [_new_row(str(at + 1), tokens[at].text, []) for at in range(start, end)]
+        start = end
     return rows
+
+
+def _new_row(id: str, form: str, misc: list[str]) -> list[str]:
+    return [id, form, *["_"] * (MISC - LEMMA), "|".join(misc) or "_"]
 
 
 def _text(rows: list[list[str]], sentence: Sentence) -> str:

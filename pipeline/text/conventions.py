@@ -26,7 +26,7 @@ class Conventions:
     """How a model's text is split into sentences and tokens. All words here are in lower case.
 
     Attributes:
-        language: A code such as ``en``. English and French have rules of their own.
+        language: A code such as ``en``. English, French and Indonesian have rules of their own.
         split: The joiners, of ``-`` and ``/``, that are tokens of their own between words.
         prefixes: Words that keep their hyphen all the same.
         whole: Words that stay in one piece despite their punctuation, such as abbreviations.
@@ -36,6 +36,12 @@ class Conventions:
         names: Those of them that usually have a capital inside a sentence.
         ordinals: Whether a number keeps a full stop inside a sentence, as in German "3. Mai".
         abbreviations: The user's own, each with its full stop.
+        multiwords: Each a token and its words, separated by tabs. The token may come after
+            another and a space, and is then split so only there.
+        clitics: Endings such as ``-nya``, and beginnings such as ``ve-``, that are words of their
+            own, except in the tokens that ``multiwords`` lists.
+        weak_clitics: Those that are split only off a word of the vocabulary.
+        elisions: Tokens such as ``l'``, which no space parts from the next.
     """
 
     language: str = "en"
@@ -48,6 +54,10 @@ class Conventions:
     names: str = field(default="", repr=False)
     ordinals: bool = False
     abbreviations: list[str] = field(default_factory=list)
+    multiwords: list[str] = field(default_factory=list, repr=False)
+    clitics: list[str] = field(default_factory=list)
+    weak_clitics: list[str] = field(default_factory=list)
+    elisions: list[str] = field(default_factory=list)
 
     def with_abbreviations(self, words: Iterable[str]) -> Conventions:
         """These conventions, with more abbreviations.
@@ -103,7 +113,7 @@ def learn_conventions(sentences: Sequence[Sequence[str]], language: str = "auto"
 
     Args:
         sentences: The words of each training sentence.
-        language: Its code, or ``auto`` to recognize English and French.
+        language: Its code, or ``auto`` to recognize English, French and Indonesian.
 
     Returns:
         The conventions, which hold only what JSON can.

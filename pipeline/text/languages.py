@@ -27,6 +27,7 @@ class Language:
         first_parts: Words that keep a hyphen after them.
         last_parts: Words that keep a hyphen before them.
         hyphenated: Words whose parts mean nothing apart, however a treebank treats hyphens.
+        clitics: Words that are written as the ending of the word before them.
     """
 
     markers: str = ""
@@ -46,6 +47,7 @@ class Language:
     first_parts: str = ""
     last_parts: str = ""
     hyphenated: str = ""
+    clitics: str = ""
 
 
 _ENGLISH = Language(
@@ -114,6 +116,24 @@ _FRENCH = Language(
     first_parts="après arrière avant demi ex grand mi non peut sous vice",
     last_parts="ce ci elle elles il ils je là même mêmes moi nous toi vous",
 )
-LANGUAGES = {"en": _ENGLISH, "fr": _FRENCH}
+_INDONESIAN = Language(
+    markers="yang dan di itu dengan dari ini untuk",
+    leading="a.l a.n d.a s.d u.p vs",
+    titles="bpk dr dra drs h hj ir jl jln kab kec kel kh mr mrs ny prof sdr sdri tn yth",
+    closing="dkk dll dsb dst tsb",
+    abbreviations="co corp hlm inc jr ltd moh muh rp st tbk telp tgl thn",
+    also_words="hal no",
+    lettered="golongan grup hepatitis kelas lampiran tipe vitamin",
+    starters="ada adapun akan aku apa apakah bahkan beberapa begitu dalam dan dari dengan di dia "
+    "hal ia ini itu jika kalau kami karena kemudian ketika kini kita lalu maka menurut mereka "
+    "meski namun oleh pada para saat saya sebagai sebelum sedangkan sejak selain sementara "
+    "setelah tak tapi tetapi tidak untuk",
+    linking="atau dalam dan dari dengan di ke kepada oleh pada untuk yang",
+    subjects="aku dia ia kami kita mereka saya",
+    speech="jawab jawabnya kata katanya seru serunya tanya tanyanya tutur tuturnya ucap ucapnya "
+    "ujar ujarnya",
+    clitics="nya ku mu",
+)
+LANGUAGES = {"en": _ENGLISH, "fr": _FRENCH, "id": _INDONESIAN}
 # These write "3." for "third".
 DOTTED_ORDINALS = "cs da de et fi fo hr hu is lv nb nn no pl sk sl sr tr"

@@ -57,7 +57,7 @@ def extract(tree: Tree, rules: Rules) -> Supertagging:
         parent = category_of(node)
         if node.is_preterminal:
             spine = _Spine(start, "")
-            spine.text = f"({spine.mark(_escape(parent), False)} {ANCHOR})"
+            spine.text = f"({spine.mark(escape_label(parent), False)} {ANCHOR})"
             spines.append(spine)
             continue
         labels = [full_label(child) for child in node.children if isinstance(child, Tree)]
@@ -66,7 +66,7 @@ def extract(tree: Tree, rules: Rules) -> Supertagging:
         head = rules.head(parent, labels)
         conjunct_end = rules.first_conjunct_end(labels)
         spine = children[head]
-        site = spine.mark(_escape(parent), conjunct_end < len(labels))
+        site = spine.mark(escape_label(parent), conjunct_end < len(labels))
         parts = []
         for index, (label, child) in enumerate(zip(labels, children, strict=True)):
             if index == head:
@@ -75,7 +75,7 @@ def extract(tree: Tree, rules: Rules) -> Supertagging:
             heads[child.word] = spine.word + 1
             side = "left" if index < head else "right"
             if index < conjunct_end and rules.is_argument(parent, label, side):
-                root = _escape(category(label)) + SLOT
+                root = escape_label(category(label)) + SLOT
                 parts.append(f"({root})")
             else:
                 root = site + "*"
@@ -113,5 +113,6 @@ def plain_label(label: str) -> str:
     return _ESCAPE.sub(lambda match: chr(int(match[1], 16)), unmarked)
 
 
-def _escape(label: str) -> str:
+def escape_label(label: str) -> str:
+    """A treebank's label without the characters that have a meaning in a supertag."""
     return _RESERVED.sub(lambda match: f"%{ord(match[0]):02X}", label)

@@ -4,18 +4,22 @@ from __future__ import annotations
 
 import glob
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from pathlib import Path
 
 from treegraft.parser.support.errors import InputError, excerpt, notify
 from treegraft.parser.support.files import STDIN, display_name, read_lines
 from treegraft.parser.support.limits import MAX_WORDS
 from treegraft.parser.trees.tree import Tree
+from treegraft.pipeline.treebank.dependencies.reader import Lines, peek_conllu
 from treegraft.pipeline.treebank.formats.detection import read_trees
 from treegraft.pipeline.treebank.formats.graph import Notes
 from treegraft.pipeline.treebank.normalize import normalize
 
 _NOT_DATA = ("readme", "license", "licence", "copying", "changelog", "thumbs.db", "desktop.ini")
 _LEMMA_SAMPLE, _LEMMA_SHARE = 100, 0.8  # words; the share with a hyphen that shows lemmas
+
+Files = Iterator[tuple[str, Lines]]
 
 
 def find_files(source: str) -> list[str]:
@@ -37,6 +41,18 @@ def find_files(source: str) -> list[str]:
     if not files:
         raise InputError("there are no files to read here", source)
     return files
+
+
+def open_files(sources: Iterable[str], encoding: str | None) -> tuple[bool, Files]:
+    """Whether some files, folders or globs are CoNLL-U; and each file's name and numbered lines.
+
+    The first file decides.
+    """
+    files = [file for source in sources for file in find_files(source)]
+    opened = ((display_name(file), read_lines(file, encoding)) for file in files)
+    name, lines = next(opened)
+    is_conllu, again = peek_conllu(lines)
+    return is_conllu, chain([(name, again)], opened)
 
 
 class TreebankReader:

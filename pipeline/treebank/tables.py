@@ -158,8 +158,9 @@ def save_split(
     trees: Sequence[str],
     weights: Sequence[float],
     functions: Sequence[list[str]] = (),
+    conllu: Sequence[str] = (),
 ) -> None:
-    """Write an extracted split. It has a column of function tags only if some sentence has any."""
+    """Write an extracted split. A column of function tags or of CoNLL-U is there only if needed."""
     columns = {
         "words": [each.words for each in analyses],
         "supertags": [each.supertags for each in analyses],
@@ -167,6 +168,7 @@ def save_split(
         "tree": trees,
         "weight": weights,
         **({"functions": functions} if any(functions) else {}),
+        **({"conllu": conllu} if conllu else {}),
     }
     _library().Dataset.from_dict(columns).save_to_disk(str(folder))
 

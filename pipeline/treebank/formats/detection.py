@@ -9,13 +9,14 @@ from itertools import chain
 from treegraft.parser.support.errors import InputError
 from treegraft.parser.trees.brackets import COMMENT
 from treegraft.parser.trees.tree import Tree
+from treegraft.pipeline.treebank.dependencies.reader import peek_conllu
 from treegraft.pipeline.treebank.formats import conll, export, penn, tiger
 from treegraft.pipeline.treebank.formats.graph import Lines, Notes
 
 _Reader = Callable[[Lines, str, Notes], Iterator[tuple[int, list[Tree]]]]
 _LONGEST_HEADER = 200_000  # lines; TIGER-XML lists every value of every feature first
 _TREE_START = re.compile(r"\([^()]*(?:\(|$)")
-_FORMATS = "brackets, discbracket, TIGER-XML, NEGRA export or CoNLL-2012"
+_FORMATS = "brackets, discbracket, TIGER-XML, NEGRA export, CoNLL-2012 or CoNLL-U"
 
 
 def read_trees(lines: Lines, name: str, notes: Notes) -> Iterator[tuple[int, list[Tree]]]:
@@ -33,6 +34,9 @@ def read_trees(lines: Lines, name: str, notes: Notes) -> Iterator[tuple[int, lis
     Raises:
         InputError: The file is damaged, or has content and no tree.
     """
+    is_conllu, lines = peek_conllu(lines)
+    if is_conllu:
+        raise InputError("this is CoNLL-U, and phrase-structure trees are needed here", name)
     lines = iter(lines)
     head, reader = _choose(lines)
     found = False

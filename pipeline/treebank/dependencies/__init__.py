@@ -1,0 +1,1 @@
+"""Dependency treebanks: reading CoNLL-U, and the tree-adjoining grammar that it amounts to."""
