@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.measure import TREEGRAFT, in_turns, measure, print_table
+from benchmarks.workloads import write_tokens
 from treegraft.pipeline.support.resources import DATA
-from treegraft.pipeline.treebank.reader import TreebankReader
 
 _FLAGS = ("astar", "-s", "TOP", "-i")
 _LENGTHS = ((1, 10), (11, 20), (21, 30), (31, 40), (41, 60), (61, 1000))
@@ -34,14 +34,19 @@ def main() -> None:
         type=Path,
         nargs="?",
         help="a folder with craft-dev.tsv.gz and craft-dev.partage.tsv"
-        " (default: the bundled model's scores of the sample treebank)",
+        " (default: the bundled model's scores for the words of --treebank)",
     )
+    parser.add_argument("--treebank", default=str(DATA / "sample"), help="default: the sample")
+    parser.add_argument("--every", type=int, default=1, help="take every n-th of its sentences")
     parser.add_argument("--partage", help="a Partage binary, to run beside ours")
     parser.add_argument("--repeats", type=int, default=7)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         one, ten, log = (Path(folder, name) for name in ("one.tsv", "ten.tsv", "log"))
-        _unpack(options.workload, one) if options.workload else _tag_sample(one)
+        if options.workload:
+            _unpack(options.workload, one)
+        else:
+            _tag(options.treebank, options.every, one)
         with open(ten, "wb") as out:
             for _ in range(10):
                 with open(one, "rb") as source:
@@ -51,6 +56,7 @@ def main() -> None:
         ours, theirs, their_seconds = _read_log(log), [], 0.0
         if options.partage:
             their_seconds = measure([options.partage, *_FLAGS, one, "-v", 1], log).cpu_seconds
+            print(f"Partage takes {their_seconds:.1f} CPU seconds, in one run.\n")
             theirs = _read_log(log)
         elif options.workload:
             print("No Partage binary was given: its figures are the recorded ones.\n")
@@ -70,12 +76,9 @@ def _unpack(workload: Path, tsv: Path) -> None:
         shutil.copyfileobj(source, out)
 
 
-def _tag_sample(tsv: Path) -> None:
+def _tag(treebank: str, every: int, tsv: Path) -> None:
     tokens = tsv.with_suffix(".txt")
-    with open(tokens, "w", encoding="utf-8") as out:
-        for file in sorted((DATA / "sample").glob("*.mrg")):
-            for tree in TreebankReader().read(str(file)):
-                print(*tree.leaves(), file=out)
+    write_tokens(treebank, tokens, every)
     measure([TREEGRAFT, "parse", "--input-format", "tokens", "--format", "partage", tokens], tsv)
 
 

@@ -30,9 +30,16 @@ def measure(command: Sequence[object], output: Path | str = os.devnull, repeats:
 def in_turns(
     commands: Sequence[Sequence[object]], repeats: int, output: Path | str = os.devnull
 ) -> list[Usage]:
-    """Each command's median run. They take turns, so a machine's slow spells fall on all alike."""
+    """Each command's median run."""
+    return [runs[repeats // 2] for runs in every_run(commands, repeats, output)]
+
+
+def every_run(
+    commands: Sequence[Sequence[object]], repeats: int, output: Path | str = os.devnull
+) -> list[list[Usage]]:
+    """Each command's runs, quickest first. They take turns, so slow spells fall on all alike."""
     rounds = [[_run(command, output) for command in commands] for _ in range(repeats)]
-    return [sorted(runs)[repeats // 2] for runs in zip(*rounds, strict=True)]
+    return [sorted(runs) for runs in zip(*rounds, strict=True)]
 
 
 def _run(command: Sequence[object], output: Path | str) -> Usage:

@@ -1,0 +1,16 @@
+"""Input for the commands that are timed, made of a treebank's words."""
+
+from __future__ import annotations
+
+from itertools import islice
+from pathlib import Path
+
+from treegraft.pipeline.treebank.reader import TreebankReader, find_files
+
+
+def write_tokens(treebank: str, path: Path, every: int = 1) -> int:
+    """Write every n-th sentence on a line, with spaces between its tokens, and count them."""
+    trees = (tree for file in find_files(treebank) for tree in TreebankReader().read(file))
+    lines = [" ".join(tree.leaves()) + "\n" for tree in islice(trees, 0, None, every)]
+    path.write_text("".join(lines), encoding="utf-8")
+    return len(lines)
