@@ -22,3 +22,6 @@ def add_parse_options(parser: argparse.ArgumentParser) -> None:
         action="store_true",
         help="give the tree of the phrases that are more likely than not",
     )
+    add(
+        "--root", metavar="LABEL", help="the label of each tree's root, such as ROOT (default: TOP)"
+    )

@@ -14,7 +14,14 @@ def finished(reading: Reading) -> Reading:
     A step that has nothing to change should give back the reading itself, without asking for its
     nodes: the kernel's own tree is the quickest to write.
     """
-    return reading
+    return _with_root(reading)
+
+
+def _with_root(reading: Reading) -> Reading:
+    if reading.options.root is None:
+        return reading
+    root, *others = reading.nodes()
+    return reading.with_nodes([root._replace(label=reading.options.root), *others])
 
 
 def with_functions(reading: Reading, functions: Sequence[Sequence[str]]) -> Reading:

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import inspect
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import TypeVar
 
-from treegraft.parser.support.errors import InputError
+from treegraft.parser.support.errors import InputError, excerpt
 
 Method = TypeVar("Method", bound=Callable[..., object])
 
@@ -22,6 +23,7 @@ class ParseOptions:
         confidence: Give each phrase its probability.
         consensus: Give the tree of the phrases that are more likely than not, in place of the best
             derivation's. The weight, supertags and heads are still that one's.
+        root: The label of the tree's root, in place of the model's ``TOP``.
 
     Raises:
         InputError: An option has a value that it cannot have.
@@ -31,10 +33,13 @@ class ParseOptions:
     functions: bool = False
     confidence: bool = False
     consensus: bool = False
+    root: str | None = None
 
     def __post_init__(self) -> None:
         if self.k_best < 1:
             raise InputError("k_best must be 1 or more")
+        if self.root is not None and re.search(r"[\s()]", self.root):
+            raise InputError(f"a root's label has no spaces or brackets: {excerpt(self.root)}")
 
 
 def options_in(source: object) -> ParseOptions:

@@ -56,6 +56,7 @@ class ParseRequest(BaseModel):
     functions: bool = Field(False, description="Put function tags on the labels.")
     confidence: bool = Field(False, description="Add the phrases with their probabilities.")
     consensus: bool = Field(False, description="Give the phrases that are more likely than not.")
+    root: str | None = Field(None, max_length=40, description="The root's label, in place of TOP.")
     phrases: list[GivenPhrase] = []
     fixed: list[FixedWord] = []
 
