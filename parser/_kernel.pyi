@@ -61,6 +61,7 @@ class Found:
     orders: list[int]
     own_tree: list[_Node]
     tree: list[_Node]
+    has_doubled_phrase: bool
     pattern: str
 
 class Stop:

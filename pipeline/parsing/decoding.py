@@ -14,8 +14,8 @@ from treegraft.parser.astar.scores import Inventory, Scores
 from treegraft.parser.astar.search import AStar, Search, find_best, find_pieces
 from treegraft.parser.support.errors import OutOfBudgetError, notify
 from treegraft.pipeline.config.schema import ParserSettings, TagSettings
-from treegraft.pipeline.parsing.finishing import with_functions
-from treegraft.pipeline.parsing.nodes import joined
+from treegraft.pipeline.parsing.finishing import finished, with_functions
+from treegraft.pipeline.parsing.nodes import joined, undoubled
 from treegraft.pipeline.parsing.options import ParseOptions
 from treegraft.pipeline.parsing.parses import Parse as Parse
 from treegraft.pipeline.parsing.readings import EXACT as EXACT
@@ -145,8 +145,7 @@ class Decoder:
             readings = [best._replace(changed_nodes=nodes, changed_heads=heads)]
         elif options.k_best > 1:
             ranked = Search(scores, index, search.options, self._request(scores, options, demands))
-            others = _next_best(found, ranked, options.k_best)
-            readings += [best._replace(found=(each,)) for each in others]
+            readings += _next_best(best, ranked)
         if options.functions and isinstance(scores, Tagged):
             return [
                 with_functions(each, scores.functions(index, each.supertags(), each.heads()))
@@ -182,11 +181,31 @@ def report_statuses(counts: Counter[str]) -> None:
         notify(", ".join(f"{counts[status]:,} {status}" for status in STATUSES))
 
 
-def _next_best(best: _kernel.Found, ranked: Search, k_best: int) -> list[_kernel.Found]:
-    by_tree = {best.pattern: best}
+def _next_best(best: Reading, ranked: Search) -> list[Reading]:
+    """The next derivations whose finished trees differ by more than a doubled phrase.
+
+    A supertag has a level for each phrase that other words may attach to, and its twin with one
+    level more is nearly as likely. If nothing attaches there, the tree has a phrase doubled. Such
+    a tree is passed over, and taken only if there are too few others.
+    """
+    wanted = best.options.k_best
+    by_tree, doubled = {_single_brackets(best): best}, []
     with suppress(OutOfBudgetError):
-        for _ in range(_DERIVATIONS_A_TREE * k_best):
-            if len(by_tree) == k_best or (found := ranked.find_next(best)) is None:
+        for _ in range(_DERIVATIONS_A_TREE * wanted):
+            if len(by_tree) == wanted or (found := ranked.find_next(best.found[0])) is None:
                 break
-            by_tree.setdefault(found.pattern, found)
-    return list(by_tree.values())[1:]
+            other = best._replace(found=(found,))
+            if found.has_doubled_phrase:
+                doubled.append(other)
+            else:
+                by_tree.setdefault(_single_brackets(other), other)
+    for other in doubled:
+        if len(by_tree) < wanted:
+            by_tree.setdefault(_single_brackets(other), other)
+    return sorted(list(by_tree.values())[1:], key=Reading.weight)
+
+
+def _single_brackets(reading: Reading) -> str:
+    if reading.found[0].has_doubled_phrase:
+        reading = reading.with_nodes(undoubled(reading.nodes()))
+    return finished(reading).brackets()

@@ -28,6 +28,15 @@ def is_phrase(nodes: Sequence[Node], index: int) -> bool:
     return index + 1 < len(nodes) and nodes[index + 1].start == nodes[index].start
 
 
+def undoubled(nodes: Sequence[Node]) -> list[Node]:
+    """The tree with one phrase wherever it has the same twice, as in ``(NP (NP it))``."""
+    return [
+        node
+        for index, node in enumerate(nodes)
+        if not (index and node[:3] == nodes[index - 1][:3] and is_phrase(nodes, index))
+    ]
+
+
 def tree_of(nodes: Sequence[Node], words: Sequence[str]) -> Tree:
     """The tree with these nodes, built from its last node to its first."""
     trees: list[Tree] = []  # still without a parent, the leftmost last

@@ -266,6 +266,7 @@ NB_MODULE(_kernel, module) {
         .def_prop_ro("orders", for_each_word(&Attachment::order))
         .def_prop_ro("own_tree", for_each_node(&Found::own_tree))
         .def_prop_ro("tree", for_each_node(&Found::tree))
+        .def_prop_ro("has_doubled_phrase", [](const Found& found) { return has_doubled_phrase(found.tree); })
         .def_ro("pattern", &Found::pattern);
 
     nb::class_<Stop>(module, "Stop")

@@ -134,6 +134,16 @@ inline bool is_part_of_speech(const std::vector<PlainNode>& plain, int index) {
     return index + 1 == count(plain) || plain[index + 1].begin > plain[index].begin;
 }
 
+// Whether some phrase has only one child, which is a phrase with the same label.
+inline bool has_doubled_phrase(const std::vector<PlainNode>& plain) {
+    for (int index = 1; index < count(plain); ++index) {
+        const PlainNode &above = plain[index - 1], &node = plain[index];
+        if (above.label == node.label && above.begin == node.begin && above.end == node.end && !is_part_of_speech(plain, index))
+            return true;
+    }
+    return false;
+}
+
 // A pattern is a tree in brackets with `%s` for each word, which Python's `%` fills in.
 
 inline void open_bracket(std::string& pattern, const std::string& label) {

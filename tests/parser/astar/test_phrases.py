@@ -12,7 +12,7 @@ from hypothesis import Phase, assume, given, settings
 from hypothesis import strategies as st
 
 from tests.parser.astar import brute_force
-from treegraft.parser import Scores, parse_tree
+from treegraft.parser import Scores, Tree, parse_tree
 from treegraft.pipeline.config.schema import ParserSettings
 from treegraft.pipeline.parsing import decoding
 from treegraft.pipeline.parsing.decoding import Decoder
@@ -115,6 +115,17 @@ def decode(scores, wanted, phrases=None, temperature=1.0, margin=math.inf):
     return Parse.from_readings(found)
 
 
+def single(tree):
+    """A tree's brackets, with one phrase wherever it has the same twice."""
+
+    def merge(node, children):
+        (child, *others) = children
+        same = isinstance(child, Tree) and child.label == node.label and not child.is_preterminal
+        return children if same and not others else [Tree(node.label, children)]
+
+    return str(tree.rebuild(merge)[0])
+
+
 def assert_rated(parse, expected):
     below = Counter()
     for label, start, end, probability in reversed(parse.constituents):
@@ -138,7 +149,10 @@ def test_a_steered_search_equals_brute_force(case):
         if lightest:
             assert parse.weight == pytest.approx(min(lightest.values()))
             found = {each.tree: each.weight for each in (parse, *parse.alternatives)}
-            assert found == pytest.approx(lightest)
+            assert found == pytest.approx({tree: lightest[tree] for tree in found})
+            assert sorted(map(single, found)) == sorted(set(map(single, lightest)))
+            unlike_best = {tree for tree in lightest if single(tree) != single(parse.tree)}
+            assert {tree for tree in unlike_best if single(tree) == str(tree)} <= set(found)
             assert parse.brackets == str(parse.tree)
 
 
