@@ -8,6 +8,8 @@ TYPE_CHECKING = False  # importing `typing` costs start-up time
 if TYPE_CHECKING:
     import nltk
 
+ADDED = "@"  # starts the label of a node that binarizing added
+
 
 class Tree:
     """A labelled node whose children are trees and words. ``str`` gives it in brackets.
@@ -84,6 +86,16 @@ class Tree:
                 (stack[-1][2] if stack else top).extend(replace(node, rebuilt))
         return top
 
+    def unbinarized(self) -> Tree:
+        """The tree without the nodes that binarizing added: phrases whose label starts with @."""
+
+        def restore(node: Tree, children: list[Tree | str]) -> list[Tree | str]:
+            return children if node is not self and is_added(node) else [Tree(node.label, children)]
+
+        (tree,) = self.rebuild(restore)
+        assert isinstance(tree, Tree)
+        return tree
+
     def draw(self, format: str = "text") -> str:
         """Draw the tree.
 
@@ -137,6 +149,11 @@ class Tree:
 
     def __hash__(self) -> int:
         return hash(self._flat())
+
+
+def is_added(node: Tree) -> bool:
+    """Whether binarizing added this node."""
+    return node.label.startswith(ADDED) and len(node.children) == 2
 
 
 def escape_brackets(word: str) -> str:

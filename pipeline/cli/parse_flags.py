@@ -15,7 +15,7 @@ def add_parse_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--confidence",
         action="store_true",
-        help="give each phrase its probability, in the formats jsonl, ascii and html",
+        help="give each phrase its probability, in the formats jsonl, csv, ascii and html",
     )
     add(
         "--consensus",
@@ -25,3 +25,4 @@ def add_parse_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--root", metavar="LABEL", help="the label of each tree's root, such as ROOT (default: TOP)"
     )
+    add("--binarize", action="store_true", help="give binary trees, whose added nodes start with @")

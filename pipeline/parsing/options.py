@@ -24,6 +24,8 @@ class ParseOptions:
         consensus: Give the tree of the phrases that are more likely than not, in place of the best
             derivation's. The weight, supertags and heads are still that one's.
         root: The label of the tree's root, in place of the model's ``TOP``.
+        binarize: Give the tree as ``Parse.binarized`` does. The nodes that this adds are not
+            among a parse's phrases or constituents.
 
     Raises:
         InputError: An option has a value that it cannot have.
@@ -34,6 +36,7 @@ class ParseOptions:
     confidence: bool = False
     consensus: bool = False
     root: str | None = None
+    binarize: bool = False
 
     def __post_init__(self) -> None:
         if self.k_best < 1:

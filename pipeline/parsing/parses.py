@@ -8,7 +8,9 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from treegraft.parser.derivation import Derivation
-from treegraft.parser.trees.tree import Tree
+from treegraft.parser.trees.binary import binarized
+from treegraft.parser.trees.tree import Tree, is_added
+from treegraft.pipeline.parsing.clauses import Clause, clauses_of
 from treegraft.pipeline.parsing.finishing import finished
 from treegraft.pipeline.parsing.nodes import is_phrase
 from treegraft.pipeline.parsing.phrases import Phrase, Wording, has_label, root_phrase
@@ -99,7 +101,8 @@ class Parse:
     def root(self) -> Phrase:
         """The tree's root as a ``Phrase``, with all the others under it."""
         probabilities = [each.probability for each in self.constituents or ()]
-        return root_phrase(self.tree, Wording(self.text, self.tokens), self.heads, probabilities)
+        tree = self.tree.unbinarized() if any(map(is_added, self.tree.subtrees())) else self.tree
+        return root_phrase(tree, Wording(self.text, self.tokens), self.heads, probabilities)
 
     def phrases(self, *labels: str) -> list[Phrase]:
         """List the phrases under the root: parents before children, from left to right.
@@ -113,6 +116,22 @@ class Parse:
         """
         found = (each for each in self.root.walk() if each.parent and each.children)
         return [each for each in found if not labels or any(has_label(each, x) for x in labels)]
+
+    def clauses(self) -> list[Clause]:
+        """List the main and the dependent clauses: outer ones first, from left to right.
+
+        They are known by the Penn Treebank's labels, so a model with others finds none. With
+        ``functions``, subjects are known by their tag, and otherwise by their place.
+        """
+        return clauses_of(self.root)
+
+    def binarized(self) -> Tree:
+        """The tree with at most two children a node; its ``unbinarized()`` is the tree again.
+
+        A phrase's head takes its siblings one at a time, first those on its right and then those
+        on its left. The nodes that this adds have an ``@`` before the phrase's label.
+        """
+        return binarized(self.tree, self.heads)
 
     def to_dict(self) -> dict[str, Any]:
         """The parse as plain data: the record that ``--format jsonl`` writes."""

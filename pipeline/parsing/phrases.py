@@ -39,6 +39,12 @@ class Wording:
             return " ".join(token.text for token in self.tokens[start:end])
         return self._text[self._places[start][0] : self._places[end - 1][1]]
 
+    def between(self, left: int, right: int) -> str:
+        """What the text has between two tokens."""
+        if self._places is None:
+            return " "
+        return self._text[self._places[left][1] : self._places[right][0]]
+
     @cached_property
     def _places(self) -> list[tuple[int, int]] | None:
         """Where the tokens are in the sentence's own text; their offsets are into the input."""

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from treegraft.parser import _kernel
 from treegraft.parser.astar.scores import Inventory
 from treegraft.parser.derivation import Derivation
+from treegraft.parser.trees.binary import binarized
 from treegraft.parser.trees.tree import Tree, written_words
 from treegraft.pipeline.parsing.nodes import Node, tree_of
 from treegraft.pipeline.parsing.options import ParseOptions
@@ -54,10 +55,11 @@ class Reading(NamedTuple):
         return self._named(found.own_tree)
 
     def tree(self) -> Tree:
-        return tree_of(self.nodes(), self.words)
+        tree = tree_of(self.nodes(), self.words)
+        return binarized(tree, self.heads()) if self.options.binarize else tree
 
     def brackets(self) -> str:
-        if self.changed_nodes:
+        if self.changed_nodes or self.options.binarize:
             return str(self.tree())
         return self.found[0].pattern % written_words(self.words)
 

@@ -4,11 +4,20 @@ from __future__ import annotations
 
 import json
 
-from treegraft.parser.trees.tree import Tree
+from treegraft.parser.trees.tree import Tree, is_added
 from treegraft.pipeline.parsing.parses import Parse
+from treegraft.pipeline.text.sentence import Sentence
+from treegraft.pipeline.views.csv_rows import csv_row
 from treegraft.pipeline.views.pages import fill
 
 DOUBTFUL = 0.75  # a phrase that is less probable is marked in drawings
+CSV_COLUMNS = (
+    *("sentence", "rank", "phrase", "parent"),
+    *("label", "functions"),
+    *("text", "head", "content_head"),
+    *("start", "end", "start_char", "end_char"),
+    *("probability", "status"),
+)
 
 
 def as_brackets(parse: Parse) -> str:
@@ -24,6 +33,25 @@ def as_json(parse: Parse) -> str:
         line.replace("\u2028", "\\u2028").replace("\u2029", "\\u2029").replace("\x85", "\\u0085")
         + "\n"
     )
+
+
+def as_csv(parse: Parse, sentence: Sentence) -> str:
+    """A row for each phrase, under ``CSV_COLUMNS``. Trees and phrases count from 1."""
+    rows = []
+    for rank, each in enumerate((parse, *parse.alternatives), 1):
+        numbers = {phrase: number for number, phrase in enumerate(each.phrases(), 1)}
+        for phrase, number in numbers.items():
+            parent = numbers.get(phrase.parent) if phrase.parent else None
+            share = None if phrase.probability is None else round(phrase.probability, 4)
+            cells = (
+                *(sentence.number, rank, number, parent),
+                *(phrase.label, "-".join(phrase.functions)),
+                *(phrase.text, phrase.head.text, phrase.content_head.text),
+                *(phrase.start, phrase.end, phrase.start_char, phrase.end_char),
+                *(share, each.status),
+            )
+            rows.append(csv_row(cells))
+    return "".join(rows)
 
 
 def as_drawing(parse: Parse) -> str:
@@ -46,7 +74,8 @@ def _with_percentages(parse: Parse) -> Tree:
 def _rated_nodes(parse: Parse) -> list[tuple[int, Tree, float]]:
     """Each constituent's place among the tree's nodes and words, its node, and its probability."""
     items = enumerate(item for item in parse.tree.walk() if item is not None)
-    phrases = [(at, n) for at, n in items if at and isinstance(n, Tree) and not n.is_preterminal]
+    nodes = [(at, item) for at, item in items if at and isinstance(item, Tree)]
+    phrases = [(at, node) for at, node in nodes if not node.is_preterminal and not is_added(node)]
     rated = zip(phrases, parse.constituents or [], strict=False)
     return [(place, node, each.probability) for (place, node), each in rated]
 

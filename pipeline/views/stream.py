@@ -12,7 +12,8 @@ from treegraft.pipeline.parsing.options import ParseOptions
 from treegraft.pipeline.parsing.texts import SHARE_WORDS
 from treegraft.pipeline.text.conllu import format_conllu
 from treegraft.pipeline.text.inputs import Sentence
-from treegraft.pipeline.views.outputs import NO_SENTENCE, WRITERS
+from treegraft.pipeline.views.csv_rows import csv_row
+from treegraft.pipeline.views.outputs import CSV_COLUMNS, NO_SENTENCE, WRITERS, as_csv
 from treegraft.pipeline.views.pages import fill
 
 Rendered = tuple[str, Counter[str]]
@@ -20,6 +21,8 @@ Rendered = tuple[str, Counter[str]]
 
 def frame(output_format: str, title: str) -> tuple[str, str]:
     """What comes before and after the sentences."""
+    if output_format == "csv":
+        return csv_row(CSV_COLUMNS), ""
     if output_format != "html":
         return "", ""
     opening, end, closing = fill("page.html", title=f"Trees of {title}").rpartition("</main>")
@@ -48,6 +51,8 @@ def render(
     parses = pipeline.parse_sentences(sentences, **asdict(options))
     if output_format == "conllu":
         written = map(format_conllu, parses, (each for each in sentences if each.words))
+    elif output_format == "csv":
+        written = map(as_csv, parses, (each for each in sentences if each.words))
     else:
         written = map(WRITERS[output_format], parses)
     ending = "\n" if options.k_best > 1 and output_format == "brackets" else ""

@@ -57,6 +57,7 @@ class ParseRequest(BaseModel):
     confidence: bool = Field(False, description="Add the phrases with their probabilities.")
     consensus: bool = Field(False, description="Give the phrases that are more likely than not.")
     root: str | None = Field(None, max_length=40, description="The root's label, in place of TOP.")
+    binarize: bool = Field(False, description="Give binary trees; added nodes start with @.")
     phrases: list[GivenPhrase] = []
     fixed: list[FixedWord] = []
 
