@@ -17,6 +17,7 @@ nav:
       - docs/training.md
       - docs/grammars.md
       - docs/metagrammars.md
+      - docs/xmg.md
       - docs/chart.md
       - docs/speed.md
       - docs/scaling.md

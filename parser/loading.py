@@ -4,41 +4,50 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from treegraft.parser.formats.sexp import read_sexp
-from treegraft.parser.grammar.checks import check_tree, idle_parts, unknown_names, warn
+from treegraft.parser.grammar.checks import (
+    check_tree,
+    drop_unusable_trees,
+    idle_parts,
+    unknown_names,
+    warn_of_some,
+)
 from treegraft.parser.grammar.lexicon import Lexicon
 from treegraft.parser.grammar.model import Entry, Grammar
-from treegraft.parser.support.errors import InputError, notify
+from treegraft.parser.support.errors import InputError
 from treegraft.parser.support.files import FilePath, display_name, read_blocks
 from treegraft.parser.support.garbage import no_collection
 
 _OPENING = re.compile(r"(?:\s+|(?:[;]|//|%%|#(?!include)).*|/\*[\s\S]*?\*/)*")
-_FORMATS = "s-expressions, NLTK's rules, XTAG, tulipac, XMG's XML or SMG"
+_FORMATS = "s-expressions, NLTK's rules, XTAG, tulipac, XMG's XML or .mg, or SMG"
+# XMG's comments, and then a declaration, or a class with something that SMG's lack.
+_MG = (
+    r"(?:[%#].*\s*)*+(?:type\s+[\w-]+\s*[=!]|use\s+\w+\s+with\b|frame-\w+\s*="
+    r"|(?:feature|property)\s+[\w-]+\s*:(?!:)|(?:include|mutex|extern|semantics|value)[ ]+[\w./\"]"
+    r"|class\s+[*\s]*[\w-]++\s*(?:\[|(?:import|export|declare|class|value)\b|\{[\s{]*[\w-]+\[\]"
+    r"|(?:.*\n)*?[^%#\n]*?(?:<\w+>\s*\{|(?m:^|\})[ \t]*value[ \t]+\w)))"
+)
+_LEX = r"(?:(?:[%#]|include ).*\s*)*+\*\s*[A-Za-z]+\s*:"
+_MPH = r"(?:[%#].*\s*)*+[^\n(<\[]+\[\s*pos\s*="
 # What a file starts with, after its comments. The first pattern that fits names its format.
 _STARTS = {
     "xtag": r"\(defgrammar\b",
     "xtag-trees": r'\("[^"\n]*"\s+:[A-Z]',
     "sexp": r"\(",
     "irtg": r"interpretation\s+\S+\s*:|feature\s+\S+\s*:\s*\w+\.",
+    "mg": _MG,
     "cfg": r"%\s*start\b|(?!<[?!]|%)(?:.*\\[ \t]*\n)*.*(?:->|→|::=)",
     "xmg": "<",
     "tulipac": r"(?:tree|family|word|lemma|#include)\s",
-    "mg": (
-        r"(?:%(?!%).*\s*)*(?:(?:type|use|property|include|mutex|extern)\s|feature\s+\w+\s*:"
-        r"|class\s+\w+(?:\[[^\]]*\])?\s+(?:import|export|declare)\s|class\s+\w+\s*\{\s*<\w+>)"
-    ),
     "smg": r"(?:class|disable)\s",
 }
 _REFUSALS = {
     "xtag-trees": "this is one of XTAG's tree files; name the grammar's folder or its .gram file",
     "irtg": "this is Alto's IRTG format, which we do not read; give the tulipac file (.tag) "
     "that it was made from, or write its rules as context-free rules",
-    "mg": "this is an XMG metagrammar (.mg), not SMG; compile it with XMG "
-    "(xmg compile synsem FILE) and give the XML that it writes",
 }
-_MOST_WARNINGS = 10
 
 
 def load_grammar(
@@ -47,44 +56,54 @@ def load_grammar(
     morph: FilePath | None = None,
     *,
     encoding: str | None = None,
+    values: Sequence[str] = (),
 ) -> Grammar:
     """Read and check a grammar, or compile a metagrammar. Warnings go to standard error.
 
     Args:
-        path: A file of s-expressions, NLTK's rules, tulipac, XMG's XML or SMG; or XTAG's folder,
-            or its ``.gram`` file. The content tells the format.
-        lexicon: More words, in our format, in Lefff's, or as XMG's ``lemma.xml``.
-        morph: XMG's ``morph.xml``, which inflects the lexicon's lemmas.
+        path: A file of s-expressions, NLTK's rules, tulipac, XMG's XML or ``.mg``, or SMG; or
+            XTAG's folder, or its ``.gram`` file. The content tells the format.
+        lexicon: More words, in our format or in Lefff's; or XMG's lemmas, as XML, ``.lex`` or
+            ``.mg``.
+        morph: XMG's forms of the lexicon's lemmas, as XML, ``.mph`` or ``.mg``.
         encoding: The files' encoding, which is detected by default.
+        values: The classes of a ``.mg`` file to compile, in place of those that it values.
 
     Returns:
         The grammar, for a ``ChartParser``.
 
     Raises:
         InputError: A file cannot be read, is in no format that we know, or has a tree that no
-            derivation could use. It names the file and the line.
+            derivation could use; in XMG's formats such a tree is only left out. The error names
+            the file and the line.
     """
     with no_collection():
-        kind, grammar = _read_grammar(path, encoding)
+        kind, grammar = _read_grammar(
+            path, encoding, [values] if isinstance(values, str) else values
+        )
         if lexicon is not None:
             grammar.lexicon = Lexicon.of(grammar.lexicon) + _read_lexicon(lexicon, encoding)
         if morph is not None:
-            from treegraft.parser.formats.xmg_lexicon import inflect
+            from treegraft.parser.formats.xmg_lexicon import with_forms
 
-            name, text, _ = _open(morph, encoding)
-            grammar.lexicon = list(inflect(grammar.lexicon, text, name))
-        # Grammars written for other tools have loose ends that those tools put up with.
-        _check(grammar, is_strict=kind in ("sexp", "cfg"))
+            grammar.lexicon = list(with_forms(grammar.lexicon, _read_forms(morph, encoding)))
+        _check(grammar, kind, display_name(path), excused=grammar.parents if values else ())
     return grammar
 
 
-def _read_grammar(path: FilePath, encoding: str | None) -> tuple[str, Grammar]:
+def _read_grammar(
+    path: FilePath, encoding: str | None, values: Sequence[str]
+) -> tuple[str, Grammar]:
     """A file's format and its grammar. Only the reader that is needed is imported."""
     if os.path.isdir(path):
         path = _gram_file(os.fspath(path))
     name, text, start = _open(path, encoding)
     kinds = (kind for kind, pattern in _STARTS.items() if re.compile(pattern).match(text, start))
     kind, line = next(kinds, ""), text.count("\n", 0, start) + 1
+    if kind in ("", "cfg") and name.endswith(".mg") and re.search(r"(?m)^[ \t]*class\b", text):
+        kind = "mg"  # with a mistake in its first lines, which its reader will name
+    if values and kind != "mg":
+        raise InputError("classes can be chosen only from an XMG metagrammar (.mg)", name)
     if start == len(text):
         grammar = Grammar()
     elif kind == "sexp":
@@ -101,6 +120,10 @@ def _read_grammar(path: FilePath, encoding: str | None) -> tuple[str, Grammar]:
         from treegraft.parser.formats.xmg import read_xmg
 
         grammar = read_xmg(text, name)
+    elif kind == "mg":
+        from treegraft.parser.metagrammar.xmg.loading import read_mg
+
+        grammar = read_mg(text, name, encoding, values)
     elif kind == "tulipac":
         from treegraft.parser.formats.tulipac import read_tulipac
 
@@ -136,6 +159,16 @@ def _read_lexicon(path: FilePath, encoding: str | None) -> Sequence[Entry]:
     name, text, start = _open(path, encoding)
     if start == len(text):
         return []
+    if re.compile(_LEX).match(text, start):
+        from treegraft.parser.formats.xmg_text_lexicon import read_lex
+
+        return read_lex(text, name)
+    if _is_mg_lexicon(name, text, start):
+        from treegraft.parser.metagrammar.xmg.loading import read_mg_lemmas
+
+        return read_mg_lemmas(text, name, encoding)
+    if re.compile(_MPH).match(text, start):
+        raise InputError("this is XMG's file of words, which goes with --morph", name)
     if text[start] not in "<(" or text[start + 1 : start + 2] == "\t":
         from treegraft.parser.formats.lefff import read_lefff
 
@@ -150,14 +183,41 @@ def _read_lexicon(path: FilePath, encoding: str | None) -> Sequence[Entry]:
     return found.lexicon
 
 
-def _check(grammar: Grammar, is_strict: bool) -> None:
-    for tree in grammar.trees:
-        check_tree(tree)
-    faults = list(unknown_names(grammar))
-    if faults and is_strict:
-        raise faults[0]
-    faults += idle_parts(grammar)
-    for fault in faults[:_MOST_WARNINGS]:
-        warn(fault.cause, fault.file, fault.line)
-    if len(faults) > _MOST_WARNINGS:
-        notify(f"and {len(faults) - _MOST_WARNINGS} more warnings")
+def _read_forms(path: FilePath, encoding: str | None) -> list[Entry]:
+    name, text, start = _open(path, encoding)
+    if re.compile(r"<[?!\w]").match(text, start) and not re.compile(_MPH).match(text, start + 1):
+        from treegraft.parser.formats.xmg_lexicon import read_forms
+
+        return read_forms(text, name)
+    if _is_mg_lexicon(name, text, start):
+        from treegraft.parser.metagrammar.xmg.loading import read_mg_forms
+
+        return read_mg_forms(text, name, encoding)
+    if re.compile(_LEX).match(text, start):
+        raise InputError("this is XMG's file of lemmas, which goes with --lexicon", name)
+    from treegraft.parser.formats.xmg_text_lexicon import read_mph
+
+    return read_mph(text, name)
+
+
+def _is_mg_lexicon(name: str, text: str, start: int) -> bool:
+    # A list of words may well start with "class" or "value", so the start is not enough.
+    starts_so = re.compile(_MG).match(text, start)
+    return name.endswith(".mg") or bool(starts_so and re.search(r"<(?:lemma|morpho)>|\.mg\b", text))
+
+
+def _check(grammar: Grammar, kind: str, name: str, excused: Iterable[str]) -> None:
+    """Grammars written for other tools have loose ends that those tools put up with."""
+    faults = []
+    if kind in ("xmg", "mg"):
+        faults = drop_unusable_trees(grammar)
+        if not grammar.trees:
+            warn_of_some(faults)
+            raise InputError("the grammar has no trees", name)
+    else:
+        for tree in grammar.trees:
+            check_tree(tree)
+    unknown = list(unknown_names(grammar, excused))
+    if unknown and kind in ("sexp", "cfg"):
+        raise unknown[0]
+    warn_of_some([*faults, *unknown, *idle_parts(grammar)])

@@ -6,9 +6,9 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
-from treegraft.parser.formats.xmg import split_sides
+from treegraft.parser.formats.xmg_nodes import split_names, split_sides
 from treegraft.parser.formats.xml_elements import Element, read_term, read_xml
-from treegraft.parser.grammar.features import ANY, Term
+from treegraft.parser.grammar.features import ANY, Term, structure
 from treegraft.parser.grammar.model import NO_TREE, Entry
 
 _FAMILY = re.compile(r"family\[@name=(.*)\]")
@@ -52,22 +52,46 @@ def _equation(element: Element) -> tuple[str, Term, Term]:
     return node, *split_sides(term)[:2]
 
 
-def inflect(lemmas: Iterable[Entry], text: str, name: str) -> Iterator[Entry]:
-    """The entries of the words in morph.xml. One whose lemma is not listed can be a co-anchor."""
+def node_equation(node: str, features: Term) -> tuple[str, Term, Term]:
+    """A lemma's features for a node. Those outside ``top`` and ``bot`` go to its bottom."""
+    others = dict(features.features)
+    top, bottom = others.pop("top", ANY), others.pop("bot", ANY)
+    return node, top, bottom & structure(others.items())
+
+
+def form_entry(word: str, lemma: str, category: str, features: Term) -> Entry:
+    """A word's form. As in TuLiPA, features outside ``top`` go to its anchor's bottom only."""
+    _, top, bottom = node_equation("", split_names(features)[0])
+    return Entry(word, lemma, category, (NO_TREE,), top, bottom)
+
+
+def read_forms(text: str, name: str) -> list[Entry]:
+    """The forms in morph.xml."""
     root = read_xml(text, name)
     if not root.all("morphs"):
         raise root.error(_NO_LEMMAS.format("words", "morphs"))
+    return [
+        form_entry(
+            morph.required("lex"), each.required("name"), each.get("cat", ""), read_term(each)
+        )
+        for morph in root.all("morphs/morph")
+        for each in morph.all("lemmaref")
+    ]
+
+
+def with_forms(lemmas: Iterable[Entry], forms: Iterable[Entry]) -> Iterator[Entry]:
+    """Each form with each lemma of its name and category. One that has none can be a co-anchor."""
     by_lemma: dict[tuple[str, str], list[Entry]] = {}
     for entry in lemmas:
         by_lemma.setdefault((entry.lemma or entry.word, entry.category), []).append(entry)
-    for morph in root.all("morphs/morph"):
-        for reference in morph.all("lemmaref"):
-            lemma, category = reference.required("name"), reference.get("cat", "")
-            top, bottom, _ = split_sides(read_term(reference))
-            for entry in by_lemma.get((lemma, category), [Entry("", lemma, category, (NO_TREE,))]):
-                yield replace(
-                    entry,
-                    word=morph.required("lex"),
-                    top=entry.top & top,
-                    bottom=entry.bottom & bottom,
-                )
+    for form in forms:
+        if (form.lemma, form.category) not in by_lemma:
+            yield form
+        for entry in by_lemma.get((form.lemma, form.category), ()):
+            top, bottom = entry.top & form.top, entry.bottom & form.bottom
+            yield replace(entry, word=form.word, top=top, bottom=bottom)
+
+
+def inflect(lemmas: Iterable[Entry], text: str, name: str) -> Iterator[Entry]:
+    """The entries of the words in morph.xml."""
+    return with_forms(lemmas, read_forms(text, name))

@@ -10,6 +10,9 @@ from treegraft.parser.grammar.features import ANY, Term, Values, structure
 from treegraft.parser.support.errors import InputError
 from treegraft.parser.support.limits import MAX_NESTING
 
+# TuLiPA takes all of a tree's nameless <vAlt> for one value, so we give each a name that starts so.
+UNSHARED = "@own-"
+
 
 class Element(ElementTree.Element):
     """An element that knows where it was."""
@@ -67,7 +70,8 @@ def read_xml(text: str, name: str) -> Element:
 def read_term(element: Element) -> Term:
     """The value of ``<fs>``, ``<sym>`` or ``<vAlt>``, or of all of them in another element."""
     names = element.get("coref") or element.get("varname") or ""
-    term = Term(tuple(re.sub(r"\W", "_", name.lstrip("@?")) for name in names.split()))
+    shared = (name for name in names.split() if not name.startswith(UNSHARED))
+    term = Term(tuple(re.sub(r"\W", "_", name.lstrip("@?")) for name in shared))
     if element.tag == "fs":
         return term & structure((f.required("name"), read_term(f)) for f in element.all("f"))
     if element.tag in ("sym", "vAlt"):
@@ -80,20 +84,3 @@ def read_term(element: Element) -> Term:
     for child in element.all("*"):
         term &= read_term(child) if child.tag in ("fs", "sym", "vAlt") else ANY
     return term
-
-
-def add_term(parent: ElementTree.Element, term: Term) -> None:
-    """Write a value into an element."""
-    names = {"coref": " ".join(f"@{name}" for name in term.variables)} if term.variables else {}
-    if term.values:
-        atoms = sorted(term.values.atoms)
-        if len(atoms) > 1 or names or term.values.excluded:
-            parent = ElementTree.SubElement(
-                parent, "vAlt", names | ({"excluded": "yes"} if term.values.excluded else {})
-            )
-        for atom in atoms:
-            ElementTree.SubElement(parent, "sym", value=atom)
-    else:
-        fs = ElementTree.SubElement(parent, "fs", names)
-        for feature, value in term.features:
-            add_term(ElementTree.SubElement(fs, "f", name=feature), value)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 from treegraft.parser.grammar.lexicon import Lexicon
 from treegraft.parser.grammar.model import (
@@ -22,10 +22,20 @@ from treegraft.parser.grammar.model import (
 from treegraft.parser.supertag import AUXILIARY, INITIAL
 from treegraft.parser.support.errors import InputError, excerpt, notify
 
+_MOST_WARNINGS = 10
+
 
 def warn(cause: str, file: str | None, line: int | None = None) -> None:
     """Tell the user of a fault that does not stop a grammar from loading."""
     notify(str(InputError(f"warning: {cause}", file, line)))
+
+
+def warn_of_some(faults: Sequence[InputError]) -> None:
+    """Warn of the first few faults, and count the others."""
+    for fault in faults[:_MOST_WARNINGS]:
+        warn(fault.cause, fault.file, fault.line)
+    if len(faults) > _MOST_WARNINGS:
+        notify(f"and {len(faults) - _MOST_WARNINGS} more warnings")
 
 
 def check_tree(tree: GrammarTree) -> None:
@@ -41,17 +51,25 @@ def check_tree(tree: GrammarTree) -> None:
     root = tree.root
     if root.kind != INNER or root.optional or root.repeated:
         raise refuse("needs a root that is an ordinary node with children")
-    least, most = root.range_of(FOOT)
+    nodes = list(root.walk())
+    kinds = [node.kind for node in nodes]
+
+    def range_of(kind: str) -> tuple[int, float]:
+        return root.range_of(kind) if tree.is_factorized else (kinds.count(kind),) * 2
+
+    least, most = range_of(FOOT)
     if tree.kind != AUXILIARY and most:
         raise refuse("has a foot, but is not an auxiliary tree")
     if tree.kind == AUXILIARY and most > 1:
         raise refuse("has two feet or more")
     if tree.kind == AUXILIARY and not least:
         raise refuse("can be without its foot" if most else f"has no foot: no leaf is {root.label}")
-    for node in root.walk():
+    for node in nodes:
         if node.kind == FOOT and node.label != root.label:
             raise refuse(f"has the foot {node.label}, which differs from its root {root.label}")
-        if any(a == b or not 0 <= a < len(node.children) > b >= 0 for a, b in node.before):
+        if node.before and any(
+            a == b or not 0 <= a < len(node.children) > b >= 0 for a, b in node.before
+        ):
             raise refuse("orders its children in a circle, or names a child that it lacks")
         if node.kind in (INNER, ALTERNATIVE) and not node.children:
             raise refuse(f"has a node with no children: {node.label or node.kind}")
@@ -61,9 +79,22 @@ def check_tree(tree: GrammarTree) -> None:
             raise refuse(f"both requires and forbids adjunction at {node.label}")
         if node.obligatory and node.kind == FOOT:
             raise refuse("requires adjunction at its foot, but a foot takes none")
-    least, most = root.range_of(ANCHOR)
+    least, most = range_of(ANCHOR)
     if most > 1 or least != most:
         raise refuse("has two anchors or more" if most > 1 else "can be without its anchor")
+
+
+def drop_unusable_trees(grammar: Grammar) -> list[InputError]:
+    """Take out the trees that ``check_tree`` refuses, and say why."""
+    trees, faults = [], {}
+    for tree in grammar.trees:
+        try:
+            check_tree(tree)
+            trees.append(tree)
+        except InputError as error:
+            faults[tree.name] = InputError(f"{error.cause}, so it is left out", *error.args[1:])
+    grammar.trees = trees
+    return list(faults.values())
 
 
 def idle_parts(grammar: Grammar) -> Iterator[InputError]:
@@ -80,9 +111,9 @@ def idle_parts(grammar: Grammar) -> Iterator[InputError]:
                 yield InputError(cause, tree.file, tree.line)
 
 
-def unknown_names(grammar: Grammar) -> Iterator[InputError]:
+def unknown_names(grammar: Grammar, excused: Iterable[str] = ()) -> Iterator[InputError]:
     """The names, in entries and adjunction constraints, that stand for no tree; each once."""
-    known = {NO_TREE, *grammar.families}
+    known = {NO_TREE, *grammar.families, *excused}
     known.update(name for tree in grammar.trees for name in (tree.name, tree.family))
     uses: list[tuple[Iterable[str], GrammarTree | Entry]] = [
         (sorted(node.adjoins), tree)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -154,10 +153,14 @@ class Log:
         try:
             yield
         finally:
-            while len(self.merges) > merges:
-                cell, values, features, other = self.merges.pop()
-                cell.values, cell.features, other.merged = values, features, None
-            del self.clashes[clashes:]
+            self.undo(merges, clashes)
+
+    def undo(self, merges: int, clashes: int) -> None:
+        """Go back to when the log had so many merges and clashes."""
+        while len(self.merges) > merges:
+            cell, values, features, other = self.merges.pop()
+            cell.values, cell.features, other.merged = values, features, None
+        del self.clashes[clashes:]
 
 
 class Scope(dict[str, Cell]):
@@ -195,13 +198,19 @@ class Describer:
     """
 
     def __init__(self, cells: Iterable[Cell]) -> None:
-        self._uses: Counter[Cell] = Counter()
+        self._shared: set[Cell] = set()
         self._names: dict[Cell, str] = {}
+        seen: set[Cell] = set()
         pending = list(cells)
-        while pending:
-            cell = pending.pop().find()
-            self._uses[cell] += 1
-            if self._uses[cell] == 1:
+        for cell in pending:  # which grows meanwhile
+            while cell.merged:
+                cell = cell.merged
+            if cell.values and len(cell.values.atoms) == 1 and not cell.values.excluded:
+                continue
+            if cell in seen:
+                self._shared.add(cell)
+            else:
+                seen.add(cell)
                 pending += cell.features.values()
 
     def term(self, cell: Cell) -> Term:
@@ -209,21 +218,26 @@ class Describer:
         return self._term(cell, set(), 0)
 
     def _term(self, cell: Cell, described: set[Cell], depth: int) -> Term:
-        cell = cell.find()
+        while cell.merged:
+            cell = cell.merged
         if depth > MAX_NESTING:
             raise InputError(f"features are nested deeper than the limit of {MAX_NESTING} levels")
         names: tuple[str, ...] = ()
-        settled = cell.values and len(cell.values.atoms) == 1 and not cell.values.excluded
-        if self._uses[cell] > 1 and not settled:
-            names = (self._names.setdefault(cell, f"v{len(self._names) + 1}"),)
+        if cell in self._shared:
+            if cell not in self._names:
+                self._names[cell] = f"v{len(self._names) + 1}"
+            names = (self._names[cell],)
             if cell in described:
                 return Term(names)
             described.add(cell)
+        if not cell.features:
+            return Term(names, cell.values) if names or cell.values else ANY
         features = [
-            (name, self._term(cell.features[name], described, depth + 1))
+            (name, value)
             for name in sorted(cell.features)
+            if (value := self._term(cell.features[name], described, depth + 1)) is not ANY
         ]
-        return Term(names, cell.values, tuple(pair for pair in features if pair[1] != ANY))
+        return Term(names, cell.values, tuple(features)) if names or features else ANY
 
 
 def describe(cells: dict[str, Cell]) -> Term:

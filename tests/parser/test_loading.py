@@ -158,8 +158,8 @@ def test_xmgs_features_filters_and_coanchors(write):
         ('<!DOCTYPE g [<!ENTITY a "b">]><grammar/>', ":1: entity declarations are not read"),
         ("\nJust some words.", ":2: this is not a grammar"),
         ("", ": the grammar has no trees"),
-        ("class noun\ndeclare ?N\n{ <syn>{ node ?N } }", ":1: this is an XMG metagrammar"),
-        ("% a -> b\ntype CAT = {n, v}\nclass noun", ":1: this is an XMG metagrammar"),
+        ("class noun\ndeclare ?N\n{ <syn>{ node ?N } }", ": nothing is compiled without"),
+        ("% a -> b\ntype CAT = {n, v}\nvalue noun", ":3: there is no class noun"),
         (
             "/* a */\ninterpretation i: de.up.ling.irtg.algebra.StringAlgebra\nS! -> r(NP)",
             ":2: this is Alto's IRTG",

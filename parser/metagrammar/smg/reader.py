@@ -30,7 +30,7 @@ _DECLARATION = re.compile(r"node\s+(?=\w)")
 _BASE = re.compile(r"(?:node|father)\s*\(|desc\b")
 _RELATION = re.compile(r">>\+|>>|<(?!:)|=(?!>)")
 _STARTS_EQUATION = re.compile(r"(?:node|father|value)\s*\(|desc\b|[$?]")
-_COMMENT = r"%%.*|/\*[\s\S]*?\*/"
+_COMMENT = r"%%.*|[#].*|/\*[\s\S]*?\*/"
 
 
 def read_smg(text: str, name: str) -> dict[str, Class]:

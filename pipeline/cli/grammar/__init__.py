@@ -36,13 +36,19 @@ def main(arguments: list[str]) -> None:
 
 def add_grammar(parser: argparse.ArgumentParser) -> None:
     """The arguments that name a grammar and its lexicon."""
-    parser.add_argument(
-        "grammar", help="s-expressions, NLTK's rules, XTAG's folder, tulipac, XMG's XML or SMG"
+    add = parser.add_argument
+    add(
+        "grammar", help="s-expressions, NLTK's rules, XTAG's folder, tulipac, XMG's XML, .mg or SMG"
     )
-    parser.add_argument(
-        "--lexicon", metavar="FILE", help="our own format, Lefff's, or XMG's lemma.xml"
+    add("--lexicon", metavar="FILE", help="our format, Lefff's, or XMG's lemmas: XML, .lex or .mg")
+    add("--morph", metavar="FILE", help="XMG's forms of words: XML, .mph or .mg")
+    add(
+        "--value",
+        action="append",
+        default=[],
+        metavar="CLASS",
+        help="compile only this class of a .mg file; repeat it for more",
     )
-    parser.add_argument("--morph", metavar="FILE", help="XMG's morph.xml")
     add_encoding(parser)
 
 
@@ -58,7 +64,10 @@ def named_grammar(options: argparse.Namespace) -> Grammar:
     """The grammar that ``add_grammar``'s arguments name."""
     from treegraft.parser.loading import load_grammar
 
-    return load_grammar(options.grammar, options.lexicon, options.morph, encoding=options.encoding)
+    values = " ".join(options.value).replace(",", " ").split()
+    return load_grammar(
+        options.grammar, options.lexicon, options.morph, encoding=options.encoding, values=values
+    )
 
 
 def start_labels(grammar: Grammar, options: argparse.Namespace) -> list[str]:

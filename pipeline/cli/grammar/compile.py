@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
 
-from treegraft.parser.support.errors import notify
+from treegraft.parser.support.errors import InputError, notify
 from treegraft.parser.support.files import write_text
+from treegraft.parser.support.garbage import no_collection
 from treegraft.pipeline.cli.arguments import at_least, command, write_all
 from treegraft.pipeline.cli.grammar import add_grammar, named_grammar
 
@@ -24,8 +26,9 @@ def main(arguments: list[str]) -> None:
     add("-o", "--output", metavar="FILE", help="default: standard output")
     add(
         "--format",
-        choices=("xml", "latex", "sexp", "tagset"),
-        help="default: xml, but latex for .tex and sexp for .tag",
+        choices=("xml", "latex", "sexp", "tagset", "lemmas", "morphs"),
+        help="default: xml, but latex for .tex and sexp for .tag; "
+        "lemmas and morphs are the lexicon, as XMG's lemma.xml and morph.xml",
     )
     add("--tagset", metavar="FILE", help="write the tagset there too")
     add("--features", metavar="FILE", help="declared features, which extend the tagset")
@@ -42,24 +45,32 @@ def main(arguments: list[str]) -> None:
     from treegraft.parser.drawing.grammars import latex_document
     from treegraft.parser.formats.sexp import format_sexp
     from treegraft.parser.formats.tagset import derive_tagset, format_tagset, read_tagset
-    from treegraft.parser.formats.xmg import format_xmg
+    from treegraft.parser.formats.xmg_writer import format_forms, format_lemmas, format_xmg
+    from treegraft.parser.grammar.model import Grammar
     from treegraft.parser.grammar.unfactoring import unfactor
 
     grammar = named_grammar(options)
-    tagset = derive_tagset(grammar)
-    for feature, values in (
-        read_tagset(options.features, options.encoding).items() if options.features else ()
-    ):
+    kind = options.format or _SUFFIXES.get(Path(options.output or "").suffix, "xml")
+    if kind in ("lemmas", "morphs") and not grammar.lexicon:
+        raise InputError(
+            "there are no words to write; --lexicon and --morph add them", options.grammar
+        )
+    declared = read_tagset(options.features, options.encoding) if options.features else {}
+    tagset = derive_tagset(grammar) if options.tagset or kind == "tagset" else {}
+    for feature, values in declared.items():
         tagset.setdefault(feature, set()).update(values)
     if options.unfactor:
         grammar = unfactor(grammar, options.unfactor)
-    kind = options.format or _SUFFIXES.get(Path(options.output or "").suffix, "xml")
-    if kind == "tagset":
-        text = format_tagset(tagset)
-    else:
-        text = "".join(
-            {"xml": format_xmg, "latex": latex_document, "sexp": format_sexp}[kind](grammar)
-        )
+    writers: dict[str, Callable[[Grammar], str]] = {
+        "xml": format_xmg,
+        "latex": lambda grammar: "".join(latex_document(grammar)),
+        "sexp": lambda grammar: "".join(format_sexp(grammar)),
+        "tagset": lambda _: format_tagset(tagset),
+        "lemmas": format_lemmas,
+        "morphs": format_forms,
+    }
+    with no_collection():
+        text = writers[kind](grammar)
     for path, content in ((options.output, text), (options.tagset, format_tagset(tagset))):
         if path:
             with write_text(path) as out:
