@@ -52,16 +52,20 @@ def read_blocks(
     *,
     keep_line_ends: bool = False,
     lenient: bool = False,
+    long_lines: bool = False,
 ) -> Iterator[str]:
     """Stream a file's text in blocks of whole lines, each line ending in a line feed.
 
     Gzip, the encoding and the line ends are detected; ``-`` is standard input. With
     ``keep_line_ends`` the text is left as it is, so that offsets into it hold. With ``lenient``
     a byte that is not UTF-8, or a NUL, becomes a lone surrogate for the caller to deal with.
+    With ``long_lines`` a line has no limit, and may come in several blocks.
     """
     name = display_name(path)
     texts = _decode(_read_bytes(path), encoding, name, lenient)
-    return _whole_lines(texts, name, keep_line_ends=keep_line_ends, lenient=lenient)
+    return _whole_lines(
+        texts, name, keep_line_ends=keep_line_ends, lenient=lenient, long_lines=long_lines
+    )
 
 
 def read_utf8(path: FilePath, encoding: str | None = None) -> Iterator[tuple[int, bytes]]:
@@ -98,6 +102,7 @@ def _whole_lines(
     *,
     keep_line_ends: bool = False,
     lenient: bool = False,
+    long_lines: bool = False,
 ) -> Iterator[str]:
     newlines = io.IncrementalNewlineDecoder(None, translate=True)
     pending = ""
@@ -109,12 +114,13 @@ def _whole_lines(
             text = decoded if keep_line_ends else newlines.decode(decoded)
             text = text.replace("\0", "\udc00") if lenient else text
             cut = max(text.rfind("\n"), text.rfind("\r")) + 1
+            cut = len(text) if long_lines and not cut and len(pending) >= _BLOCK else cut
             if cut:
                 block, pending = pending + text[:cut], text[cut:]
                 yield _checked(block, name, line)
                 line += block.count("\n")
             else:
-                pending = _checked(pending + text, name, line)
+                pending += _checked(text, name, line)
                 if len(pending) > MAX_LINE:
                     raise InputError(f"a line is over the limit of {MAX_LINE:,} characters")
     except InputError as error:
@@ -169,9 +175,10 @@ def _sniff(start: bytes, name: str) -> str | None:
 
 
 def _declared(start: bytes) -> str | None:
-    """The legacy encoding that an XML declaration names. It counts only once UTF-8 has failed,
-    since editors convert a file and leave its declaration."""
-    match = re.match(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)", start)
+    """The legacy encoding that XML or HTML declares. It counts only once UTF-8 has failed, since
+    editors convert a file and leave its declaration."""
+    declaration = rb"<\?xml[^>]*encoding|(?=<)(?s:.{0,4000}?)<meta\s[^>]{0,200}charset"
+    match = re.match(rb"(?i)\s*(?:%b)\s*=\s*[\"']?([\w.-]+)" % declaration, start)
     try:
         encoding = codecs.lookup(match[1].decode()).name if match else "ascii"
     except LookupError:

@@ -8,21 +8,14 @@ import sys
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack
-from itertools import chain, islice
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from treegraft.parser.support.errors import InputError, notify
-from treegraft.parser.support.files import STDIN, display_name, read_blocks
+from treegraft.parser.support.errors import notify
+from treegraft.parser.support.files import STDIN
 from treegraft.parser.support.threads import ordered_map
-from treegraft.pipeline.cli.arguments import (
-    add_encoding,
-    add_jobs,
-    add_model,
-    at_least,
-    command,
-    write_all,
-)
+from treegraft.pipeline.cli.arguments import add_jobs, add_model, at_least, command, write_all
+from treegraft.pipeline.cli.inputs import add_inputs, check_inputs, find_inputs, open_inputs
 from treegraft.pipeline.cli.parse_flags import add_parse_options
 from treegraft.pipeline.parsing.options import options_in
 from treegraft.pipeline.support.extras import require
@@ -33,6 +26,7 @@ if TYPE_CHECKING:
     from treegraft.pipeline.views.stream import Rendered
 
 _WITH_PROBABILITIES = ("jsonl", "ascii", "html")
+_SHARD_WORDS = 50_000
 
 
 def main(arguments: list[str]) -> None:
@@ -47,18 +41,8 @@ def _options(arguments: list[str]) -> argparse.Namespace:
     example = 'echo "Acid rains are grim." | treegraft parse --format ascii'
     parser = command("parse", __doc__, example)
     add = parser.add_argument
-    add("file", nargs="?", default=STDIN, help="default: standard input")
+    add_inputs(parser)
     add_model(parser)
-    add(
-        "--input-format",
-        choices=("text", "lines", "tokens", "tagged", "conllu"),
-        default="text",
-        help="running text (default); a sentence a line; the same split at spaces; the same as"
-        " word/TAG, with word/_ for any tag; or CoNLL-U",
-    )
-    add(
-        "--keep-tags", action="store_true", help="keep the parts of speech in CoNLL-U's XPOS column"
-    )
     add(
         "--format",
         choices=("brackets", "partage", "conllu", "jsonl", "ascii", "html"),
@@ -73,23 +57,22 @@ def _options(arguments: list[str]) -> argparse.Namespace:
         metavar="ADDRESS",
         help="use the Ray cluster at HOST:PORT or auto; by default start a local instance",
     )
-    add_encoding(parser)
-    add = parser.add_argument_group("corpus mode, for text, JSONL and Parquet files").add_argument
-    add("-o", "--output", metavar="DIR", help="write shards there; FILE may be a folder or glob")
-    add("--text-field", default="text", metavar="NAME", help="default: text")
-    add("--id-field", default="id", metavar="NAME", help="default: id")
-    add("--shard-words", type=at_least(1), default=50_000, metavar="N", help="default: 50000")
-    options = parser.parse_args(arguments)
+    add = parser.add_argument_group("corpus mode").add_argument
+    add("-o", "--output", metavar="DIR", help="write Parquet shards there, and resume if stopped")
+    add("--shard-words", type=at_least(1), metavar="N", help=f"default: {_SHARD_WORDS}")
+    options = parser.parse_intermixed_args(arguments)
     # In `--ray FILE`, the file is no address.
-    given = options.ray not in (None, "local", "auto") and options.file == STDIN
-    if given and (os.path.exists(options.ray) or ":" not in options.ray):
-        options.file, options.ray = options.ray, "local"
-    if options.output and (options.format or options.file == STDIN):
+    given = options.ray not in (None, "local", "auto")
+    if given and (os.path.exists(options.ray) or not (options.files or ":" in options.ray)):
+        options.files, options.ray = [options.ray, *options.files], "local"
+    if options.output and (options.format or STDIN in (options.files or [STDIN])):
         parser.error(
-            "--output takes a file, folder or glob and writes Parquet; leave out --format, "
+            "--output takes files, folders or globs and writes Parquet; leave out --format, "
             "or for one file of text use > FILE"
         )
-    if options.keep_tags and options.input_format not in ("conllu", "tagged"):
+    if options.shard_words and not options.output:
+        parser.error("--shard-words needs --output")
+    if options.keep_tags and options.input_format not in ("auto", "conllu", "tagged"):
         parser.error("--keep-tags needs --input-format conllu")
     if options.confidence and not options.output and options.format not in _WITH_PROBABILITIES:
         notify("this format has no place for probabilities; give --format jsonl, ascii or html")
@@ -138,27 +121,16 @@ def _render(
 
 
 def _parse_stream(options: argparse.Namespace) -> None:
-    if os.path.isdir(options.file):
-        raise InputError("this is a directory; to parse a corpus give --output DIR", options.file)
-    # A missing or unreadable file should not wait for a model to load.
-    blocks = read_blocks(options.file, options.encoding, keep_line_ends=True)
-    first = [] if options.file == STDIN else list(islice(blocks, 1))
+    reader, sources = open_inputs(options)
 
+    from treegraft.pipeline.documents.stream import SentenceStream
     from treegraft.pipeline.parsing.decoding import report_statuses
-    from treegraft.pipeline.text.inputs import read_sentences
     from treegraft.pipeline.views.stream import frame, shares
 
-    pipeline, name, kind = _load(options), display_name(options.file), options.format or "brackets"
-    chunks = read_sentences(
-        chain(first, blocks),
-        options.input_format,
-        pipeline.conventions,
-        name,
-        keep_tags=options.keep_tags,
-        check_tag=pipeline.check_tag,
-    )
-    work = filter(None, chunks) if options.ray else shares(chunks)  # a Ray task is slow to start
-    opening, closing = frame(kind, os.path.basename(name))
+    pipeline, kind = _load(options), options.format or "brackets"
+    stream = SentenceStream(reader, sources, pipeline.conventions, pipeline.check_tag)
+    work = stream if options.ray else shares(stream)  # a Ray task is slow to start
+    opening, closing = frame(kind, f"{len(sources):,} files" if sources[1:] else sources[0].name)
     statuses: Counter[str] = Counter()
     write_all([opening])
     out = sys.stdout  # which is not ours while Ray is connected
@@ -177,28 +149,24 @@ def _parse_stream(options: argparse.Namespace) -> None:
                 bar.update(counted.total())
     write_all([closing])
     report_statuses(statuses)
+    stream.finish()
 
 
 def _parse_corpus(options: argparse.Namespace) -> None:
     from treegraft.pipeline.models.saved import model_folder
-    from treegraft.pipeline.scale.corpus import CorpusJob, corpus_files, parse_corpus
-    from treegraft.pipeline.scale.documents import DocumentReader
+    from treegraft.pipeline.scale.corpus import CorpusJob, parse_corpus, resumed_reader
 
     folder = Path(options.output).expanduser()
-    files = corpus_files(options.file, folder)
-    reader = DocumentReader(options.text_field, options.id_field, options.encoding)
+    reader, sources = find_inputs(options, folder)
+    reader = resumed_reader(reader, folder)
+    if not reader.as_released:
+        check_inputs(reader, sources)
     pipeline = _load(options)
+    shard_words = options.shard_words or _SHARD_WORDS
     parse_corpus(
-        files,
+        sources,
         folder,
-        CorpusJob(
-            reader,
-            options.input_format,
-            options.shard_words,
-            options.keep_tags,
-            pipeline.conventions.abbreviations,
-            options_in(options),
-        ),
+        CorpusJob(reader, shard_words, pipeline.conventions.abbreviations, options_in(options)),
         model_folder(options.model),
         pipeline,
         lambda chunks: _render(pipeline, chunks, "jsonl", options),

@@ -6,7 +6,6 @@ stored shards say which text they cover, and the missing ones get all the rest.
 
 from __future__ import annotations
 
-import json
 from collections import deque
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -35,7 +34,7 @@ def missing_shards(
 ) -> Iterator[Shard]:
     """The shards that ``folder`` lacks, given all that the input has under today's rules."""
     stored = stored_shards(folder)
-    known_errors = {json.dumps(error) for path in stored.values() for error in stored_errors(path)}
+    known_errors = {_place(error) for path in stored.values() for error in stored_errors(path)}
     shard, words = Shard(0), 0
     for item in _uncovered(found, _stretches(stored)):
         if isinstance(item, _Stretch):
@@ -49,10 +48,15 @@ def missing_shards(
                 shard, words = Shard(shard.number + 1), 0
             shard.add(item)
             words += len(item.sentence.words)
-        elif json.dumps(item) not in known_errors:
+        elif _place(item) not in known_errors:
             shard.errors.append(item)
     if shard.number not in stored and (shard.sentences or shard.errors):
         yield shard
+
+
+def _place(error: BadDocument) -> tuple[object, ...]:
+    """What identifies a fault, whose wording may have changed."""
+    return error["file"], error["document"]
 
 
 def _stretches(stored: dict[int, Path]) -> Iterator[_Stretch]:

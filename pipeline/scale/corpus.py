@@ -2,35 +2,47 @@
 
 from __future__ import annotations
 
-import os
+import json
 from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from treegraft.parser.support.errors import InputError, notify
 from treegraft.pipeline.api import Pipeline
 from treegraft.pipeline.compat.shards import missing_shards
+from treegraft.pipeline.documents.reader import DocumentReader
+from treegraft.pipeline.documents.sources import Source
 from treegraft.pipeline.models.saved import DESCRIPTION
 from treegraft.pipeline.parsing.decoding import report_statuses
 from treegraft.pipeline.parsing.options import ParseOptions
-from treegraft.pipeline.scale.documents import DocumentReader
-from treegraft.pipeline.scale.shards import ERRORS, BadDocument, Found, Shard, summarize, write_card
+from treegraft.pipeline.scale.shards import (
+    ERRORS,
+    BadDocument,
+    Found,
+    Shard,
+    has_rows,
+    stored_shards,
+    summarize,
+    write_card,
+)
 from treegraft.pipeline.stages.hashes import hash_path, hash_value
 from treegraft.pipeline.support.locks import locked
 from treegraft.pipeline.support.progress import progress_bar
-from treegraft.pipeline.support.records import read_record, write_record
+from treegraft.pipeline.support.records import read_json, read_record, write_record
 from treegraft.pipeline.support.resources import BUNDLED_MODEL
-from treegraft.pipeline.text.inputs import SPLITTING_VERSION, Sentence, read_sentences
-from treegraft.pipeline.treebank.reader import find_files
+from treegraft.pipeline.text.foreign import LanguageCheck
+from treegraft.pipeline.text.inputs import SPLITTING_VERSION, Sentence
 from treegraft.pipeline.views.stream import Rendered
 
-_FORMAT, _VERSION, _JOB = "treegraft-corpus", 2, ".job.json"
+_FORMAT, _VERSION, _JOB = "treegraft-corpus", 3, ".job.json"
 # The description of the model that release 0.1 bundled, by its hash. No later one has that model.
 _FIRST_BUNDLED = "90a8ab51f550222437dd5dd08539771881c2fffbcedc1bdefa3c212a3a7d96ef"
 # What an earlier release's record does not say had its default.
 _UNSAID = {"keep_tags": False, "abbreviations": [], **asdict(ParseOptions())}
+_ALREADY_SPLIT = ("tokens", "tagged", "conllu")
 
 Renderer = Callable[[Iterable[list[Sentence]]], Iterable[Rendered]]
 
@@ -40,31 +52,36 @@ class CorpusJob:
     """What decides the shards, besides the files and the model."""
 
     reader: DocumentReader
-    input_format: str
     shard_words: int
-    keep_tags: bool
     abbreviations: list[str]
     options: ParseOptions
 
+    def settings(self) -> dict[str, Any]:
+        """As the folder's record has them."""
+        settings = asdict(self)
+        reader = settings["reader"]
+        settings |= {name: reader.pop(name) for name in ("input_format", "keep_tags")}
+        del reader["as_released"]  # which the record's version says
+        options = settings.pop("options")
+        return {**settings, **options}
 
-def corpus_files(source: str, folder: Path) -> dict[str, str]:
-    """The files to parse, by their names within the corpus."""
-    files = [
-        file for file in find_files(source) if folder.resolve() not in Path(file).resolve().parents
-    ]
-    if not files:
-        raise InputError("every file here is in the output folder; choose another", source)
-    whole = [Path(source).expanduser()] if Path(source).expanduser().is_dir() else []
-    root = os.path.commonpath([*whole, *(Path(file).parent for file in files)])
-    names = (Path(os.path.relpath(file, root or ".")).as_posix() for file in files)
-    return {
-        name.encode(errors="backslashreplace").decode(): file
-        for name, file in zip(names, files, strict=True)
-    }
+
+def resumed_reader(reader: DocumentReader, folder: Path) -> DocumentReader:
+    """The reader for a folder. A job that an earlier release began keeps that release's documents,
+    since its shards' names and offsets point into them."""
+    if _earlier_record(folder) is None or read_json(folder / _JOB)["version"] >= 3:
+        return reader
+    return replace(
+        reader,
+        input_format="text" if reader.input_format == "auto" else reader.input_format,
+        text_field=reader.text_field or "text",
+        id_field=reader.id_field or "id",
+        as_released=True,
+    )
 
 
 def parse_corpus(
-    files: dict[str, str],
+    files: list[Source],
     folder: Path,
     job: CorpusJob,
     model: Path,
@@ -77,7 +94,7 @@ def parse_corpus(
 
     def unfinished(splitting: int) -> Iterator[list[Sentence]]:
         found = _read(files, job, pipeline)
-        if splitting == SPLITTING_VERSION or job.input_format not in ("text", "lines"):
+        if splitting == SPLITTING_VERSION or job.reader.input_format in _ALREADY_SPLIT:
             shards = _shards(found, job.shard_words)
         else:
             shards = missing_shards(folder, found, job.shard_words)
@@ -97,6 +114,8 @@ def parse_corpus(
             bar.update(counted.total())
         sentences, errors = summarize(folder)
     report_statuses(statuses)
+    if errors and not sentences:
+        raise _first_fault(folder)
     earlier = sentences - statuses.total()
     notify(
         f"{folder}: {sentences:,} sentences"
@@ -105,18 +124,28 @@ def parse_corpus(
     )
 
 
-def _claim(folder: Path, job: CorpusJob, files: dict[str, str], model: Path) -> int:
+def _first_fault(folder: Path) -> InputError:
+    with open(folder / ERRORS, encoding="utf-8") as errors:
+        first = json.loads(next(errors))
+    return InputError(first["cause"], first["file"], first["line"])
+
+
+def _earlier_record(folder: Path) -> dict[str, Any] | None:
+    """The record of the job whose shards are here, if any has a sentence."""
+    if (folder / _JOB).exists() and any(map(has_rows, stored_shards(folder).values())):
+        return read_record(folder / _JOB, _FORMAT, _VERSION)
+    return None
+
+
+def _claim(folder: Path, job: CorpusJob, files: list[Source], model: Path) -> int:
     """Record the job, and give the version of the splitting that its first shards had."""
-    settings = asdict(job)
-    settings |= settings.pop("options")
     record: dict[str, Any] = {
-        "settings": settings,
+        "settings": job.settings(),
         "model": hash_path(model / DESCRIPTION),
-        "input": hash_value({name: _fingerprint(file) for name, file in files.items()}),
+        "input": hash_value({file.name: _fingerprint(file.path) for file in files}),
     }
     splitting = SPLITTING_VERSION
-    if (folder / _JOB).exists() and any(folder.glob("*.parquet")):
-        earlier = read_record(folder / _JOB, _FORMAT, _VERSION)
+    if earlier := _earlier_record(folder):
         splitting = earlier.get("splitting", 1)
         if isinstance(earlier.get("settings"), dict):
             earlier["settings"] = _UNSAID | earlier["settings"]
@@ -128,6 +157,8 @@ def _claim(folder: Path, job: CorpusJob, files: dict[str, str], model: Path) -> 
                 cause = f"these shards come from a job with different {key}; choose another folder"
                 raise InputError(cause, str(folder))
     else:
+        for empty in stored_shards(folder).values():  # of a job that could read nothing
+            empty.unlink()
         write_record(folder / _JOB, _FORMAT, _VERSION, record | {"splitting": splitting})
     write_card(folder)
     for abandoned in folder.glob(".*.partial"):
@@ -142,30 +173,23 @@ def _fingerprint(file: str) -> str | None:
         return None  # it will be listed as a bad document
 
 
-def _read(
-    files: dict[str, str], job: CorpusJob, pipeline: Pipeline
-) -> Iterator[Found | BadDocument]:
-    for name, file in files.items():
-        for document in job.reader.read(file, name):
-            chunks = read_sentences(
-                document.blocks,
-                job.input_format,
-                pipeline.conventions,
-                document.id,
-                keep_tags=job.keep_tags,
-                check_tag=pipeline.check_tag,
-            )
-            sentences = (each for chunk in chunks for each in chunk if each.words)
+def _read(files: list[Source], job: CorpusJob, pipeline: Pipeline) -> Iterator[Found | BadDocument]:
+    language, noted = LanguageCheck(pipeline.conventions), set[str]()
+    for file in files:
+        for document in job.reader.read(file):
+            number = count()
             try:
-                for number, sentence in enumerate(sentences):
-                    yield Found(document.id, number, sentence)
+                for chunk in document.sentences(pipeline.conventions, pipeline.check_tag, noted):
+                    language.look_at(chunk, file.path)
+                    yield from (Found(document.id, next(number), s) for s in chunk if s.words)
             except InputError as error:
                 yield {
                     "document": document.id,
-                    "file": name,
+                    "file": file.name,
                     "line": error.line,
                     "cause": error.cause,
                 }
+    language.judge()
 
 
 def _shards(found: Iterable[Found | BadDocument], shard_words: int) -> Iterator[Shard]:

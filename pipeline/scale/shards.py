@@ -112,6 +112,11 @@ def stored_shards(folder: Path) -> dict[int, Path]:
     return {int(path.stem.removeprefix("part-")): path for path in paths}
 
 
+def has_rows(path: Path) -> bool:
+    """Whether a shard has any sentence."""
+    return bool(pyarrow.parquet.read_metadata(path).num_rows)
+
+
 def stored_errors(path: Path) -> Any:
     """The bad documents that a shard lists."""
     return json.loads(pyarrow.parquet.read_metadata(path).metadata[_ERRORS_KEY])

@@ -122,6 +122,8 @@ def format_conllu(parse: WritableParse, sentence: Sentence) -> str:
         comments.append(f"# text = {_text(rows, sentence)}")
     if "sent_id" not in keys:
         comments.insert(list(map(_key, comments)).index("text"), f"# sent_id = {sentence.number}")
+    if sentence.document is not None and not sentence.index and "# newdoc" not in sentence.conllu:
+        comments.insert(0, f"# newdoc id = {' '.join(sentence.document.split())}")
     # An id is unique, and only the first of the K best opens a document or a paragraph.
     repeated = [line for line in comments if not re.match(r"#\s*new(doc|par)\b", line)]
     return _block(comments, rows, parse) + "".join(
@@ -137,14 +139,14 @@ def _key(comment: str) -> str:
 
 def _new_rows(sentence: Sentence) -> list[list[str]]:
     rows = []
-    tokens = sentence.tokens
+    tokens, glued = sentence.tokens, sentence.glued()
     multiwords = {each.start: each for each in sentence.multiwords}
     start = 0
     while start < len(tokens):
         _, end, token = multiwords.get(start) or (start, start + 1, tokens[start])
         misc = []
         if token.start is not None:
-            misc += [_GLUED] * (end < len(tokens) and tokens[end].start == token.end)
+            misc += [_GLUED] * glued[end - 1]
             misc.append(f"TokenRange={token.start}:{token.end}")
         if end == start + 1:
             rows.append(_new_row(str(end), token.text, misc))

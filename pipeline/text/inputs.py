@@ -10,7 +10,9 @@ from treegraft.parser.support.errors import InputError, excerpt, notify
 from treegraft.parser.trees.tree import escape_brackets
 from treegraft.pipeline.text.conllu import read_conllu
 from treegraft.pipeline.text.conventions import Conventions
+from treegraft.pipeline.text.markup import may_have_markup, stray_markup
 from treegraft.pipeline.text.patterns import pattern
+from treegraft.pipeline.text.prose import Markup, Prose
 from treegraft.pipeline.text.sentence import Sentence
 from treegraft.pipeline.text.sentences import split_sentences
 from treegraft.pipeline.text.tokens import Token, Tokenizer
@@ -37,6 +39,8 @@ def read_sentences(
     *,
     keep_tags: bool = False,
     check_tag: Callable[[str], object] | None = None,
+    markup: Markup | None = stray_markup,
+    noted: set[str] | None = None,
 ) -> Iterator[list[Sentence]]:
     """Read sentences from blocks of whole lines.
 
@@ -47,6 +51,8 @@ def read_sentences(
         name: What messages call the input.
         keep_tags: Whether CoNLL-U's XPOS column gives the words' tags. ``tagged`` always does.
         check_tag: Is called with each given tag, and raises `InputError` to refuse it.
+        markup: What finds the prose of ``text`` and ``lines``; None takes every character.
+        noted: The kinds of note that earlier documents have had, and this one is spared.
 
     Yields:
         The sentences that each block finishes.
@@ -55,10 +61,11 @@ def read_sentences(
         InputError: A line is malformed. The sentences before it have been yielded.
     """
     read_tag = partial(_read_tag, check_tag)
+    noted = set() if noted is None else noted
     if input_format == "text":
-        chunks = _raw_text(blocks, _tokenizer(conventions))
+        chunks = _raw_text(blocks, tokenizer_for(conventions), markup)
     elif input_format == "lines":
-        chunks = _by_line(blocks, partial(_line, _tokenizer(conventions).words), name)
+        chunks = _by_line(blocks, partial(_raw_line, tokenizer_for(conventions), markup), name)
     elif input_format == "tagged":
         chunks = _by_line(blocks, partial(_tagged_line, read_tag), name)
     elif input_format == "conllu":
@@ -66,9 +73,9 @@ def read_sentences(
         chunks = read_conllu(lines, name, read_tag if keep_tags else None)
         chunks = _noting_no_tags(chunks, name) if keep_tags else chunks
     else:
-        chunks = _by_line(blocks, partial(_line, _given_words), name)
+        chunks = _by_line(blocks, _given_line, name)
     if input_format in ("text", "lines"):
-        chunks = _noting_unspaced(chunks, name)
+        chunks = _noting_unspaced(chunks, name, noted)
     number = 0
     for chunk in chunks:
         for sentence in chunk:
@@ -76,7 +83,12 @@ def read_sentences(
         yield chunk
 
 
-def _tokenizer(conventions: Conventions) -> Tokenizer:
+def is_unspaced(text: str) -> bool:
+    """Whether most of a text is in a script that has no spaces between its words."""
+    return not text.isascii() and 2 * len(_UNSPACED.findall(text)) > len(text)
+
+
+def tokenizer_for(conventions: Conventions) -> Tokenizer:
     """One tokenizer for equal conventions, so that what it remembers serves every document."""
     fields = vars(conventions).values()
     return _shared_tokenizer(*(tuple(each) if isinstance(each, list) else each for each in fields))
@@ -87,24 +99,41 @@ def _shared_tokenizer(*fields: Any) -> Tokenizer:
     return Tokenizer(Conventions(*fields))
 
 
-def _raw_text(blocks: Iterable[str], tokenizer: Tokenizer) -> Iterator[list[Sentence]]:
-    for found in split_sentences(blocks, tokenizer.lexicon):
-        split = ((text, tokenizer.words(text), offset) for offset, text in found)
-        yield [Sentence.from_text(text, words, offset) for text, words, offset in split if words]
+def _raw_text(
+    blocks: Iterable[str], tokenizer: Tokenizer, markup: Markup | None
+) -> Iterator[list[Sentence]]:
+    prose = Prose()
+    for found in split_sentences(markup(blocks, prose) if markup else blocks, tokenizer.lexicon):
+        sentences = [_sentence(tokenizer, text, offset) for offset, text in found]
+        yield prose.restore([each for each in sentences if each.words])
 
 
-def _noting_unspaced(chunks: Iterator[list[Sentence]], name: str) -> Iterator[list[Sentence]]:
+def _raw_line(tokenizer: Tokenizer, markup: Markup | None, offset: int, line: str) -> Sentence:
+    if markup is None or not may_have_markup(line):
+        return _sentence(tokenizer, line.strip(), offset + _indent(line))
+    prose = Prose(offset)
+    line = "".join(markup([line], prose))
+    sentence = _sentence(tokenizer, line.strip(), _indent(line))
+    prose.restore([sentence] if sentence.words else [])
+    return sentence
+
+
+def _sentence(tokenizer: Tokenizer, text: str, offset: int) -> Sentence:
+    return Sentence.from_text(text, tokenizer.words(text), offset)
+
+
+def _noting_unspaced(
+    chunks: Iterator[list[Sentence]], name: str, noted: set[str]
+) -> Iterator[list[Sentence]]:
     for chunk in chunks:
         texts = (each.text for each in chunk if not each.text.isascii())
-        if any(2 * len(_UNSPACED.findall(text)) > len(text) for text in texts):
+        if "unspaced" not in noted and any(map(is_unspaced, texts)):
+            noted.add("unspaced")
             notify(
                 f"{name}: this script has no spaces between words, and Treegraft does not find"
                 " them; split the text into words first, and give it as --input-format tokens"
             )
-            yield chunk
-            break
         yield chunk
-    yield from chunks
 
 
 def _noting_no_tags(chunks: Iterator[list[Sentence]], name: str) -> Iterator[list[Sentence]]:
@@ -142,13 +171,13 @@ def _by_line(
         yield sentences
 
 
-def _line(split: Callable[[str], list[str]], offset: int, line: str) -> Sentence:
-    text = line.strip()
-    return Sentence.from_text(text, split(text), offset + len(line) - len(line.lstrip()))
+def _indent(line: str) -> int:
+    return len(line) - len(line.lstrip())
 
 
-def _given_words(line: str) -> list[str]:
-    return line.split() if line.isascii() else _GIVEN_TOKEN.findall(line)
+def _given_line(offset: int, line: str) -> Sentence:
+    words = line.split() if line.isascii() else _GIVEN_TOKEN.findall(line)
+    return Sentence.from_text(line.strip(), words, offset + _indent(line))
 
 
 def _tagged_line(read_tag: Callable[[str], str | None], offset: int, line: str) -> Sentence:

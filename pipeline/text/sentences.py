@@ -12,6 +12,7 @@ from itertools import chain
 
 from treegraft.pipeline.text.layout import BULLETS, LABEL, LONGEST_LINE, breaks_at
 from treegraft.pipeline.text.lexicon import EXCLAIMED, OPENERS, Lexicon, Stop
+from treegraft.pipeline.text.marks import NUMBERS, REFERENCES
 from treegraft.pipeline.text.patterns import pattern
 
 _CERTAIN = "。！？｡।॥؟۔։።။។"  # the final marks of other scripts, which have no second use
@@ -35,7 +36,7 @@ _ENDING = pattern(
     rf"""
     (?P<marks>[{_MARKS}]++(?:(?:\ |\ ?\n\ *)\.(?![\w.]))*+|[—-])
     (?P<closers>(?:["”’'»«“)\]}}*_」』）]|\s{{1,3}}(?:[»”)\]]|'')(?!\w))*+)
-    (?P<note>\d{{1,3}}(?:[,–-]\d{{1,3}})*(?=\s)|(?:\[\d{{1,3}}\])++)?
+    (?:(?P<number>{NUMBERS}(?=\s))|(?P<note>{REFERENCES}["”’)]?))?
     (?P<faces>{_FACES}*+)
     (?P<space>\s*+)
     """,
@@ -44,6 +45,7 @@ _ENDING = pattern(
 _WORD = pattern(rf"[\s{re.escape(OPENERS)}–—-]{{0,20}}(\w{{0,40}})")
 _MARKER = pattern(rf"\s*+(?:(?:\#{{1,6}}|[-*{BULLETS}])\s+|\*\*)?({LABEL})\.")
 _NUMBERED = pattern(r"\s*+(\d{1,3})[.)]\s")
+_LABELLED = pattern(r"\s*+(?:\[\d{1,3}\]|[¹²³⁴-⁹])")
 _LAST_LABEL = pattern(r"(?<=\s)\d{1,3}$")
 _COUNTED = pattern(r"[A-Z].*|.*\.|step|item|page|figure|table|and|or|to|is|by|of|at")
 _SPEAKER = pattern(r"(?:\w[\w'’-]*(?:(?<=\b[A-Z]\w)\.|(?<=Mrs)\.)?\s+){1,6}\w*")
@@ -125,6 +127,9 @@ def _judge(text: str, place: int, start: int, lexicon: Lexicon) -> tuple[int, in
     if not ending:
         return _judge_sign(text, place, start, lexicon)
     end, resume = ending.start("space"), ending.end()
+    if ending["note"] and ending["note"][0] == " " and _LABELLED.match(text, start):
+        end = resume = ending.start("note")  # in a list of references, it opens the next
+        return end, end
     if resume == len(text) or ending["marks"][-1] in _CERTAIN:
         return end, end
     if ending["marks"] == "." and (marker := _MARKER.match(text, start)):
@@ -188,6 +193,8 @@ def _ends_sentence(text: str, ending: re.Match[str], start: int, lexicon: Lexico
     marks, closers = ending["marks"], ending["closers"]
     opening = _WORD.match(text, resume)
     word = opening[1] if opening else ""
+    if ending["note"]:
+        return _ends_before_note(text, ending, start, lexicon)
     if not ending["space"]:
         # A forgotten space, as in "It ended.The rest", and not "os.path" or "System.Out".
         after_word = text[max(start, place - 2) : place].islower() and word.istitle()
@@ -200,7 +207,7 @@ def _ends_sentence(text: str, ending: re.Match[str], start: int, lexicon: Lexico
     before = text[start:place].lstrip()
     if not before.strip(OPENERS) or before[-1] in "([":
         return False  # "...and", "(!)"
-    if ending["note"] and (before[-1].isdigit() or not word[:1].isupper()):
+    if ending["number"] and (before[-1].isdigit() or not word[:1].isupper()):
         return False
     aside = "(" in before and _in_aside(before, text[ending.end("marks") : place + LONGEST_LINE])
     if aside and not (")" in closers and lexicon.is_starter(word)):
@@ -216,7 +223,7 @@ def _ends_sentence(text: str, ending: re.Match[str], start: int, lexicon: Lexico
     if marks == ".":
         stop = lexicon.stop(text, place)
         if stop is Stop.SHORTENS:
-            return bool(closers) and not ending["note"] and lexicon.is_starter(word)
+            return bool(closers) and not ending["number"] and lexicon.is_starter(word)
         if stop is Stop.BOTH and not closers and _is_opening_phrase(before, lexicon):
             return False
         return not (is_lower and closers and before[0].isupper())
@@ -233,6 +240,22 @@ def _ends_sentence(text: str, ending: re.Match[str], start: int, lexicon: Lexico
         is_gloss = text[resume] == "(" and not lexicon.is_starter(word)
         return not is_gloss and not _is_attribution(text, resume, lexicon)
     return True
+
+
+def _ends_before_note(text: str, ending: re.Match[str], start: int, lexicon: Lexicon) -> bool:
+    """Whether the sentence would end here without its reference marks."""
+    following = text[ending.end() : ending.end() + LONGEST_LINE]
+    word = following.partition(" ")[0].rstrip(",")
+    if not ending["space"] and not following[:2].istitle():
+        return False
+    if word.isalpha() and word.islower() and not text[start : ending.start()].islower():
+        return False
+    bare = f"{text[start : ending.start('note')]} {following}"
+    plain = _ENDING.match(bare, ending.start() - start)
+    assert plain
+    if plain["note"] or plain.end() == len(bare):
+        return True
+    return _ends_sentence(bare, plain, 0, lexicon)
 
 
 def _is_inner_marker(before: str) -> bool:

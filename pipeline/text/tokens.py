@@ -14,9 +14,11 @@ from functools import cache, lru_cache
 from itertools import chain
 from typing import TYPE_CHECKING
 
+from treegraft.pipeline.text.contractions import CUTS
 from treegraft.pipeline.text.conventions import Conventions
 from treegraft.pipeline.text.languages import LANGUAGES, Language
 from treegraft.pipeline.text.lexicon import EXCLAIMED, Lexicon, Stop
+from treegraft.pipeline.text.marks import RAISED, RAISED_MARK, final_references
 from treegraft.pipeline.text.patterns import pattern
 from treegraft.pipeline.text.spelling import spelling
 
@@ -83,12 +85,19 @@ _MEASURE = pattern(r"(\d+(?:[.,]\d+)?)(°[CF]|[kmµμn]?(?:g|m|l|L|M|Hz)|cm|km|a
 _FOOTNOTE = pattern(r"[^\W\d_]*[a-z]{3}(?=\.\d{1,3}$)")
 _ENGLISH_ENDING = pattern(r"(?i)(?<=.)(?:n['’`´]t|['’`´](?:s|m|d|re|ve|ll))$")
 _ENGLISH_FUSED = {"cannot": 3, "gonna": 3, "wanna": 3, "gotta": 3, "lemme": 3, "gimme": 3}
+_ENGLISH_FUSED |= CUTS
+# After punctuation or a word, but not in "km²", "x²" or "10³"
+_RAISED_NOTE = pattern(
+    rf"""(?:(?<=[.,;:?!"”’)\]])|(?<=[^\W\d_{RAISED}]{{2}}[a-z]{{2}})){RAISED_MARK}(?!\w)"""
+)
 _FRENCH_ELISION = pattern(r"(?i)(?:[cdjlmnst]|[^\W\d_]*qu)['’]")
 _FRENCH_ENDING = pattern(
     r"(?i)(?<=.)(?:-t)?-(?:je|tu|ils?|elles?|on|nous|vous|ce|moi|toi|lui|leur|les?|la|y|en|ci|là)$"
 )
 _CUT = pattern(r"[-‐‑/]")
-_STOP = pattern(r"""\.(?<=[\w\u0300-\u036f]\.)(?=[\s,;:?!)\]"”'’]|[-/][^\W\d]{3}|\.(?!\.)|$)""")
+_STOP = pattern(
+    r"""\.(?<=[\w\u0300-\u036f]\.)(?=[\s,;:?!)\]"”'’¹²³⁴-⁹]|\[\d|[-/][^\W\d]{3}|\.(?!\.)|$)"""
+)
 _CLOSING = pattern(r"""[\s"'”’»)\]}]*+""")
 _MARKER = pattern(r"(?:[#*-]+\s+)?(?:\d{1,3}(?:\.\d\d?)*|[A-Za-z]|[ivxIVX]{2,4})")
 _BROKEN = pattern(
@@ -143,6 +152,10 @@ class Tokenizer:
         """The words of one sentence; `locate` finds them in it."""
         if "\n" in sentence or "\r" in sentence:
             sentence = _BROKEN.sub(self._mend, sentence)
+        if cut := final_references(sentence):
+            marks = sentence[cut:]
+            is_one = marks[0] in "0123456789"
+            return [*self.words(sentence[:cut]), *([marks] if is_one else self._plain_words(marks))]
         words: list[str] = []
         start = 0
         for stop in _STOP.finditer(sentence) if "." in sentence[:-1] else ():
@@ -190,6 +203,9 @@ class Tokenizer:
     def _split_pieces(self, run: str) -> list[str]:
         if _WORD_JOINER in run:
             return [word for part in run.split(_WORD_JOINER) for word in self._words_of(part)]
+        if not run.isascii() and len(run) <= _LONGEST_SPLIT and (note := _RAISED_NOTE.search(run)):
+            before, after = run[: note.start()], run[note.end() :]
+            return [*self._words_of(before), note[0], *self._words_of(after)]
         words = []
         position = 0
         while match := _pieces().match(run, position):
@@ -215,7 +231,8 @@ class Tokenizer:
         is_english = self._language == "en"
         if word.isdigit() or (word.isalnum() and word[0].isalpha()):
             cut = _ENGLISH_FUSED.get(word.lower()) if is_english else None
-            return [word[:cut], word[cut:]] if cut else [word]
+            is_acronym = len(word) < 4 and not word[1:].islower()  # "IM"
+            return [word[:cut], word[cut:]] if cut and not is_acronym else [word]
         if len(word) > _LONGEST_SPLIT or _NUMBERS.fullmatch(word) or _INITIALS.fullmatch(word):
             return [word]
         if "_" in (word[0], word[-1]) and (emphasized := _EMPHASIZED.fullmatch(word)):

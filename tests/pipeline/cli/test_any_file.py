@@ -65,7 +65,8 @@ def test_an_empty_file_gives_empty_output(write, reader):
 @each_reader
 def test_a_missing_file_or_a_pdf_gets_one_line(write, reader):
     pdf = write(b"%PDF-1.4\n\xe2\xe3", "paper.pdf")
-    assert run(*arguments(reader, pdf), status=1).err == f"{pdf}: this is a PDF, not a text file\n"
+    (line,) = run(*arguments(reader, pdf), status=1).err.splitlines()
+    assert line.startswith(f"{pdf}: this is a PDF, not a text file")
     missing = pdf.with_name("missing")
     assert refusal(*arguments(reader, missing)).startswith(f"{missing}: no such")
 

@@ -44,7 +44,7 @@ def test_a_corpus_becomes_a_data_set_and_a_list_of_bad_documents(corpus, tmp_pat
     for name, text in TEXTS.items():
         own = [row for row in rows if row["document"] == name]
         assert [row["sentence"] for row in own] == list(range(len(own)))
-        assert [row["tree"] for row in own] == run(*PARSE, stdin=text).out.splitlines()
+        assert [row["tree"] for row in own] == run(*PARSE[:3], stdin=text).out.splitlines()
         for each in (each for row in own for each in (row, *row["tokens"])):
             assert text[each["start"] : each["end"]] == each["text"]
     errors = [json.loads(line) for line in (out / "errors.jsonl").read_text().splitlines()]
@@ -81,4 +81,4 @@ def test_other_results_are_never_mixed_in_or_overwritten(corpus, tmp_path, write
     assert "different input" in refusal(*PARSE, corpus / "*.txt", "-o", tmp_path / "out")
     assert shards(tmp_path / "out") == before
     assert "not empty" in refusal(*PARSE, corpus / "a.txt", "-o", corpus / "rows")
-    assert "--output" in refusal(*PARSE, corpus)
+    assert "--output" in refusal(*PARSE, corpus, status=2)

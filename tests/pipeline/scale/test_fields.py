@@ -4,7 +4,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from tests.support import TINY_MODEL, run
+from tests.support import TINY_MODEL, refusal, run
 
 ROWS = [
     {"body": "Dogs bark.", "url": "first", "text": "Not this.", "id": "not this"},
@@ -34,7 +34,8 @@ def test_the_text_and_the_id_come_from_the_named_fields(rows):
     ]
 
 
-def test_a_missing_text_field_is_listed_with_the_flag_that_mends_it(rows):
-    assert parsed(rows, "--text-field", "content") == []
-    errors = (rows.with_name("out") / "errors.jsonl").read_text().splitlines()
-    assert errors and all("'content'; see --text-field" in line for line in errors)
+def test_a_missing_text_field_fails_and_leaves_the_folder_to_a_mended_command(rows):
+    out = rows.with_name("out")
+    line = refusal("parse", "--model", TINY_MODEL, rows, "-o", out, "--text-field", "content")
+    assert line.endswith("names 'content', but the fields are 'body', 'url', 'text', 'id'")
+    assert len(parsed(rows, "--text-field", "body")) == 2

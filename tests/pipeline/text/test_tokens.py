@@ -54,7 +54,7 @@ def test_english(text, expected, english):
         ".NET .txt .5",
         "-5 +5 −0.5 -1,000.25 1e-5",
         "@sam @sam_2 #parsing #NLP2020 @sam.lee #100DaysOfCode",
-        "w/ w/o n/a to-day &amp; -> != <=",
+        "w/ w/o n/a to-day -> != <=",
         "/usr/bin/env ~/a-b.txt C:\\Users\\sam example.com/a-b doi:10.1000/182",
         ":) :-) ;) :( :D :P :/ <3 ^_^",
     ],

@@ -1,0 +1,89 @@
+"""The prose of Markdown, as pulldown-cmark reads it: CommonMark with GitHub's additions."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import pyromark
+
+from treegraft.parser.support.errors import InputError
+from treegraft.parser.support.limits import MAX_MARKDOWN, MAX_NESTING
+from treegraft.pipeline.documents.html import Page, whole_text
+from treegraft.pipeline.text.prose import Prose
+
+_OPTIONS = (
+    pyromark.Options.ENABLE_TABLES
+    | pyromark.Options.ENABLE_FOOTNOTES
+    | pyromark.Options.ENABLE_STRIKETHROUGH
+    | pyromark.Options.ENABLE_TASKLISTS
+    | pyromark.Options.ENABLE_HEADING_ATTRIBUTES
+    | pyromark.Options.ENABLE_GFM
+)
+_BLOCKS = ("Paragraph", "Heading", "Item", "List", "TableCell", "CodeBlock", "Rule", "BlockQuote")
+_NOT_PROSE = ("CodeBlock", "Image")
+_FRONT_MATTER = re.compile(
+    r"(---|\+\+\+)\s*?[\r\n](?=\s*[\w#\"'\[-]+.*[:=])(?s:.*?)[\r\n](?:\1|\.\.\.)"
+)
+_TOO_DEEP = re.compile(rf"(?m)^(?:[ \t]*+(?:>|[-+*][ \t]|\d++[.)][ \t])){{{MAX_NESTING + 1}}}")
+_LONE_RETURN = re.compile(r"\r(?!\n)")
+
+
+def read_markdown(blocks: Iterable[str], prose: Prose) -> Iterator[str]:
+    """A document's prose, without its code, its links' targets or its front matter.
+
+    Raises:
+        InputError: The document is over a limit.
+    """
+    source = _LONE_RETURN.sub("\n", whole_text(blocks, MAX_MARKDOWN))
+    if deep := _TOO_DEEP.search(source):
+        line = source.count("\n", 0, deep.start()) + 1
+        raise InputError(f"the nesting is over the limit of {MAX_NESTING} levels", line=line)
+    page = Page(source, prose)
+    front = _FRONT_MATTER.match(source)
+    hidden = 0
+    for kind, value, start, end in _events(source, front.end() if front else 0):
+        if kind in ("Start", "End"):
+            element = _kind(value)
+            hidden += (1 if kind == "Start" else -1) * (element in _NOT_PROSE)
+            if element in _BLOCKS or element == "HtmlBlock":
+                page.close("hr", start)
+            if (kind, element) == ("Start", "HtmlBlock"):
+                page.read_tags(start, end)
+        elif hidden:
+            continue
+        elif kind in ("Text", "Code"):
+            found = source.find(value, start, end)  # code lies between its backticks
+            if found < 0 and kind == "Code":
+                value = source[start:end].strip("`")
+                found = source.find(value, start, end)
+            page.words(value, *((start, end) if found < 0 else (found, found + len(value))))
+        elif kind == "FootnoteReference":
+            page.words(source[start:end], start, end)
+        elif kind == "InlineHtml":
+            page.read_tags(start, end)
+        elif kind == "SoftBreak":
+            page.words(" ", start, end)
+        elif kind == "HardBreak":
+            page.open("br", {}, start)
+    return page.blocks()
+
+
+def _events(source: str, first: int) -> Iterator[tuple[str, Any, int, int]]:
+    """Each event's kind, value and place. The library counts bytes, and we count characters."""
+    text = source[first:]
+    events = pyromark.events_with_range(text, options=_OPTIONS)
+    data, places = text.encode(), {0: first}
+    previous = 0
+    for place in sorted({each[side] for _, each in events for side in ("start", "end")}):
+        places[place] = places[previous] + len(data[previous:place].decode())
+        previous = place
+    for event, span in events:
+        kind = _kind(event)
+        value = None if isinstance(event, str) else dict(event)[kind]
+        yield kind, value, places[span["start"]], places[span["end"]]
+
+
+def _kind(value: Any) -> str:
+    return value if isinstance(value, str) else str(next(iter(value)))

@@ -1,0 +1,66 @@
+"""Notice text that is not in a model's language, since its trees would look fine and be wrong."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from treegraft.parser.support.errors import notify
+from treegraft.pipeline.text.conventions import Conventions
+from treegraft.pipeline.text.inputs import is_unspaced, tokenizer_for
+from treegraft.pipeline.text.sentence import Sentence
+
+_SMALLEST_VOCABULARY = 1000  # words; a model that knows fewer is surprised by any text
+_WINDOW = 200  # words that are judged together
+_LONGEST_COMMON = 5  # letters
+# The share of short words that the model must know, by the fewest of them that can show it.
+_LEAST_KNOWN = ((30, 0.6), (8, 0.45), (3, 0.34))
+_NAMES = {"en": "English", "fr": "French"}
+
+
+class LanguageCheck:
+    """Gives one note at most.
+
+    It counts only short words in lower case. In the model's own language nearly all of them are
+    in its vocabulary, whatever the subject; names and terms are long or have capitals.
+    """
+
+    def __init__(self, conventions: Conventions) -> None:
+        self._conventions = conventions
+        self._is_over = conventions.vocabulary.count(" ") < _SMALLEST_VOCABULARY
+        self._file, self._is_judged = "", False
+        self._words: list[str] = []
+
+    def look_at(self, sentences: Sequence[Sentence], file: str) -> None:
+        """Take in more of a file. Only its start is judged, and one line can be enough."""
+        if file != self._file:
+            self.judge()
+            self._file, self._is_judged = file, False
+        for sentence in sentences:
+            if self._is_over or self._is_judged:
+                break
+            self._words += () if is_unspaced(sentence.text) else sentence.words
+            if len(self._words) >= _WINDOW:
+                self.judge()
+
+    def judge(self) -> None:
+        """Judge what has been taken in."""
+        words, self._words = [word for word in self._words if word.isalpha()], []
+        self._is_judged = True
+        if self._is_over or not words or not self._is_foreign(words):
+            return
+        self._is_over = True
+        name = _NAMES.get(self._conventions.language)
+        language = f"{name}, the model's language" if name else "the model's language"
+        notify(f"{self._file}: this does not look like {language}; see --model")
+
+    def _is_foreign(self, words: list[str]) -> bool:
+        known = tokenizer_for(self._conventions).lexicon.vocabulary
+        if len(words) > 1 and not any(map(str.isascii, words)):
+            return not any(word.lower() in known for word in words)
+        short = [
+            word.lower()
+            for at, word in enumerate(words)
+            if 1 < len(word) <= _LONGEST_COMMON and (word.islower() or (not at and word.istitle()))
+        ]
+        least = next((share for fewest, share in _LEAST_KNOWN if len(short) >= fewest), 0)
+        return sum(word in known for word in short) < least * len(short)
