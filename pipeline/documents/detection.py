@@ -15,13 +15,17 @@ MARKUP = {"html": "HTML", "markdown": "Markdown", "subtitles": "subtitles"}
 NAMES = {**TABLES, **MARKUP, "docx": "a Word document", "conllu": "CoNLL-U"}
 BINARY = ("parquet", "docx")
 
-_EXTENSIONS = {
-    **{name: name for name in NAMES if name != "subtitles"},
-    "ndjson": "jsonl", "jsonlines": "jsonl", "tab": "tsv", "pq": "parquet",
-    "htm": "html", "xhtml": "html", "shtml": "html", "srt": "subtitles", "vtt": "subtitles",
-    "md": "markdown", "mdown": "markdown", "mkd": "markdown", "rmd": "markdown",
-    "docm": "docx", "dotx": "docx",
+_NAMED = {
+    **{format: format for format in ("csv", "json", "conllu")},
+    "tsv": "tsv tab",
+    "jsonl": "jsonl ndjson jsonlines",
+    "parquet": "parquet pq",
+    "html": "html htm xhtml shtml",
+    "markdown": "md markdown mdown mkd rmd",
+    "subtitles": "srt vtt",
+    "docx": "docx docm dotx",
 }
+_EXTENSIONS = {each: format for format, names in _NAMED.items() for each in names.split()}
 # What a browser saves beside a page.
 _ASSETS = "css js mjs map png jpg jpeg gif svg webp avif ico woff woff2 ttf otf eot mp3 mp4 webm"
 _ADVICE = {
