@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from treegraft.pipeline.text.inputs import Sentence
     from treegraft.pipeline.views.stream import Rendered
 
-_WITH_PROBABILITIES = ("jsonl", "ascii", "html")
+_WITH_PROBABILITIES = ("jsonl", "csv", "ascii", "html")
 _SHARD_WORDS = 50_000
 
 
@@ -45,7 +45,7 @@ def _options(arguments: list[str]) -> argparse.Namespace:
     add_model(parser)
     add(
         "--format",
-        choices=("brackets", "partage", "conllu", "jsonl", "ascii", "html"),
+        choices=("brackets", "partage", "conllu", "jsonl", "csv", "ascii", "html"),
         help="partage is the tagger's distributions (default: brackets)",
     )
     add_parse_options(parser)

@@ -17,11 +17,9 @@ _DECODER = json.JSONDecoder()
 _TOO_DEEP = "it is nested too deeply"
 
 
-def read_json_lines(
-    blocks: Iterable[str], first_line: int = 1, strings: bool = True
-) -> Iterator[Row]:
+def read_json_lines(blocks: Iterable[str], strings: bool = True) -> Iterator[Row]:
     """A row for each line that is not blank; with ``strings``, a bare string is a row's text."""
-    number, after_return = first_line - 1, False
+    number, after_return = 0, False
     for block in blocks:
         # A block may end between the two characters of a Windows line end.
         text = block.removeprefix("\n") if after_return else block

@@ -16,35 +16,20 @@ from treegraft.pipeline.documents.tables import TOO_LARGE, Row, flatten
 _BATCH = 64  # rows
 
 
-def read_parquet(
-    file: str | IO[bytes], names: Sequence[str] | None = None, groups: range | None = None
-) -> Iterator[Row]:
-    """The rows of some row groups, with some columns; by default, all that can be text or an id.
+def read_parquet(file: str | IO[bytes], names: Sequence[str] | None = None) -> Iterator[Row]:
+    """The rows, with these columns; by default with all.
 
     Raises:
         InputError: The file is damaged, or its rows are too large.
     """
     with _opened(file) as table:
-        sizes = [table.metadata.row_group(at).num_rows for at in range(table.num_row_groups)]
-        groups = range(len(sizes)) if groups is None else groups
-        number = sum(sizes[: groups.start])
-        for group in groups:
+        number = 0
+        for group in range(table.num_row_groups):
             chosen = _checked(table.metadata.row_group(group), names)
             for batch in table.iter_batches(_BATCH, [group], chosen, use_threads=False):
                 for row in batch.to_pylist():
                     number += 1
                     yield number, flatten(row)
-
-
-def group_ranges(file: str, size: int) -> Iterator[range]:
-    """Runs of row groups that unpack to about ``size`` bytes."""
-    with _opened(file) as table:
-        first = total = 0
-        for at in range(table.num_row_groups):
-            total += table.metadata.row_group(at).total_byte_size
-            if total >= size or at + 1 == table.num_row_groups:
-                yield range(first, at + 1)
-                first, total = at + 1, 0
 
 
 def _checked(group: Any, names: Sequence[str] | None) -> list[str]:

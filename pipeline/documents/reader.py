@@ -21,7 +21,7 @@ from treegraft.pipeline.documents.sources import Source
 from treegraft.pipeline.documents.tables import TOO_LARGE, Columns, Row, choose_columns, sample_rows
 from treegraft.pipeline.text.patterns import pattern
 
-__all__ = ["Document", "DocumentReader", "Opened", "Part"]
+__all__ = ["Document", "DocumentReader", "Opened"]
 
 AUTO = "auto"
 _RELEASED_TABLES = {"parquet": "parquet", "jsonl": "jsonl", "ndjson": "jsonl", "json": "jsonl"}
@@ -43,27 +43,6 @@ class Opened(NamedTuple):
     format: str
     start: str = ""
     blocks: Iterable[str] = ()
-
-
-@dataclass(frozen=True)
-class Part:
-    """Whole documents of one file, which a worker can read by itself.
-
-    Attributes:
-        source: The file.
-        format: ``jsonl`` or ``parquet``; None if the part is the whole file.
-        columns: The table's, as chosen for the whole file.
-        start: The first byte of JSON Lines, or the first row group of Parquet.
-        end: The one after the last.
-        line: The number of the first line of JSON Lines.
-    """
-
-    source: Source
-    format: str | None = None
-    columns: Columns | None = None
-    start: int = 0
-    end: int = 0
-    line: int = 1
 
 
 @dataclass(frozen=True)
@@ -115,45 +94,6 @@ class DocumentReader:
                 yield self._whole(opened)
         except InputError as error:
             yield Document(file.name, file.name, fault=error.at(display_name(file.path)))
-
-    def parts(self, source: Source, size: int = 4 << 20) -> Iterator[Part]:
-        """Cut a file into parts of about ``size`` bytes, if it is plain JSON Lines or Parquet."""
-        from treegraft.pipeline.documents.cuts import line_ranges
-
-        parts: list[Part] = []
-        try:
-            if not self._skips(source) and os.path.getsize(source.path) > size:
-                opened = self.open(source)
-                if opened.format == "parquet":
-                    from treegraft.pipeline.documents.parquet import group_ranges
-
-                    cuts = [(each.start, each.stop, 1) for each in group_ranges(source.path, size)]
-                else:
-                    is_plain = opened.format == "jsonl" and not self.encoding
-                    cuts = line_ranges(source.path, size) if is_plain else []
-                columns = self._table(opened)[0] if cuts else None
-                parts = [Part(source, opened.format, columns, *cut) for cut in cuts]
-        except (InputError, OSError):
-            pass  # reading the whole file reports it
-        return iter(parts or [Part(source)])
-
-    def read_part(self, part: Part) -> Iterator[Document]:
-        """The documents of a part. Those of all a file's parts are what `read` gives."""
-        source, columns = part.source, part.columns
-        if columns is None:
-            yield from self.read(source)
-            return
-        try:
-            if part.format == "parquet":
-                rows = _parquet_rows(source, columns, range(part.start, part.end))
-            else:
-                from treegraft.pipeline.documents.cuts import read_range
-                from treegraft.pipeline.documents.json_rows import read_json_lines
-
-                rows = read_json_lines([read_range(source.path, part.start, part.end)], part.line)
-            yield from (self._row(source, columns, *row) for row in rows)
-        except InputError as error:
-            yield Document(source.name, source.name, fault=error.at(source.path))
 
     def __reduce__(self) -> tuple[type[DocumentReader], tuple[object, ...]]:
         return DocumentReader, tuple(getattr(self, name) for name in self.__dataclass_fields__)
@@ -333,12 +273,10 @@ def _binary(source: Source) -> str | IO[bytes]:
     return source.path
 
 
-def _parquet_rows(
-    source: Source, columns: Columns | None = None, groups: range | None = None
-) -> Iterator[Row]:
+def _parquet_rows(source: Source, columns: Columns | None = None) -> Iterator[Row]:
     try:
         from treegraft.pipeline.documents.parquet import read_parquet
     except ModuleNotFoundError:
         raise InputError("reading Parquet needs pyarrow: pip install pyarrow") from None
     names = [name for name in (columns.text, columns.id) if name] if columns else None
-    return read_parquet(_binary(source), names, groups)
+    return read_parquet(_binary(source), names)
