@@ -86,6 +86,11 @@ class Pipeline:
         """How this model's text is split into tokens."""
         return self._conventions
 
+    @property
+    def has_relations(self) -> bool:
+        """Whether this is a dependency model, whose parses have ``relations``."""
+        return self._parser.has_relations
+
     @takes_options
     def parse(self, text: str, **options: Any) -> list[Parse]:
         """Split raw text into sentences and tokens, and parse it.
@@ -225,7 +230,7 @@ class Pipeline:
         Raises:
             InputError: It cannot.
         """
-        self._tagger.check_functions()
+        self._parser.check(ParseOptions(functions=True))
 
     def __reduce__(self) -> tuple[Callable[[], Pipeline], tuple[()]]:
         if self._load_again is None:

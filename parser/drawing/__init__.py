@@ -18,9 +18,11 @@ def draw_tree(tree: Drawable, format: str) -> str:
     return _TREES[_checked(format)](tree)
 
 
-def draw_arcs(words: Sequence[str], heads: Sequence[int], format: str) -> str:
-    """Words with an arrow from each one's head."""
-    return _ARCS[_checked(format)](words, heads)
+def draw_arcs(
+    words: Sequence[str], heads: Sequence[int], format: str, relations: Sequence[str] = ()
+) -> str:
+    """Words with an arrow from each one's head, and with their relations if these are given."""
+    return _ARCS[_checked(format)](words, heads, relations)
 
 
 def _checked(format: str) -> str:

@@ -44,12 +44,14 @@ def tree_latex(tree: Drawable) -> str:
     return f"\\begin{{forest}}\n{''.join(parts)}\n\\end{{forest}}\n"
 
 
-def arcs_latex(words: Sequence[str], heads: Sequence[int]) -> str:
+def arcs_latex(words: Sequence[str], heads: Sequence[int], relations: Sequence[str] = ()) -> str:
     """A ``dependency`` environment."""
     text = " \\& ".join(map(escape, words))
+    labels = list(map(escape, relations)) or [""] * len(heads)
     arcs = "".join(
-        f" \\depedge{{{head}}}{{{word}}}{{}}\n" if head else f" \\deproot{{{word}}}{{}}\n"
-        for word, head in enumerate(heads, 1)
+        (f" \\depedge{{{head}}}" if head else " \\deproot") + f"{{{word}}}{{{label}}}\n"
+        for word, (head, label) in enumerate(zip(heads, labels, strict=True), 1)
     )
     row = f" \\begin{{deptext}}{text} \\\\\\end{{deptext}}\n"
-    return f"\\begin{{dependency}}[hide label]\n{row}{arcs}\\end{{dependency}}\n"
+    style = "" if relations else "[hide label]"
+    return f"\\begin{{dependency}}{style}\n{row}{arcs}\\end{{dependency}}\n"

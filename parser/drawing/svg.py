@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Collection, Mapping, Sequence
 from html import escape
-from itertools import accumulate
+from itertools import accumulate, zip_longest
 
 from treegraft.parser.drawing.layout import Drawable, arc_heights, cells, lay_out, visible
 
@@ -35,10 +35,20 @@ def tree_svg(
     return _svg(labels[0].width * _CELL, height, "".join(lines), texts, " ".join(tree.leaves()))
 
 
-def arcs_svg(words: Sequence[str], heads: Sequence[int]) -> str:
-    """The words in a row, with an arrow from each one's head."""
-    shown, heights = list(map(visible, words)), arc_heights(heads)
-    ends = list(accumulate(((cells(word) + 2) * _CELL for word in shown), initial=0.0))
+def arcs_svg(
+    words: Sequence[str],
+    heads: Sequence[int],
+    relations: Sequence[str] = (),
+    marks: Mapping[int, str] | None = None,
+) -> str:
+    """The words in a row, with an arrow from each one's head, and any relations under them.
+
+    ``marks`` gives some of the relations a class, by their words' places.
+    """
+    shown, labels = list(map(visible, words)), list(map(visible, relations))
+    heights = arc_heights(heads)
+    widths = (max(map(cells, column)) + 2 for column in zip_longest(shown, labels, fillvalue=""))
+    ends = list(accumulate((width * _CELL for width in widths), initial=0.0))
     middles = [(ends[at] + ends[at + 1]) / 2 for at in range(len(words))]
     base = max(heights, default=0) * _LEVEL + 6
     lines = []
@@ -47,7 +57,11 @@ def arcs_svg(words: Sequence[str], heads: Sequence[int]) -> str:
         start = f"M{source:.1f} {base}V{base - height * _LEVEL}H{x:.1f}" if head else f"M{x:.1f} 2"
         lines.append(f"{start}V{base}m-3 -5l3 5l3 -5")
     texts = [_text(word, middles[at], base + 16, at) for at, word in enumerate(shown)]
-    return _svg(ends[-1], base + 24, "".join(lines), texts, " ".join(words))
+    texts += [
+        _text(label, middles[at], base + 34, None, (marks or {}).get(at, ""))
+        for at, label in enumerate(labels)
+    ]
+    return _svg(ends[-1], base + (42 if labels else 24), "".join(lines), texts, " ".join(words))
 
 
 def _text(text: str, x: float, y: float, position: int | None, mark: str = "") -> str:

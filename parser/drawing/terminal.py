@@ -47,8 +47,12 @@ def outline(tree: Drawable) -> str:
     return "".join(lines)
 
 
-def arcs_text(words: Sequence[str], heads: Sequence[int]) -> str:
-    """A word a line, with an arrow from its head on the left."""
+def arcs_text(words: Sequence[str], heads: Sequence[int], relations: Sequence[str] = ()) -> str:
+    """A word a line, with an arrow from its head on the left, and any relation on the right."""
+    shown = list(map(visible, words))
+    widest = max(map(cells, shown), default=0)
+    for word, relation in enumerate(relations):
+        shown[word] += " " * (widest + 2 - cells(shown[word])) + visible(relation)
     heights = arc_heights(heads)
     width = 2 * max(heights, default=0) + 1
     rows = [[" "] * width for _ in words]
@@ -58,6 +62,4 @@ def arcs_text(words: Sequence[str], heads: Sequence[int]) -> str:
             rows[row][column] = "|"
         for row in (word, head):
             rows[row][column:-1] = "+" + "-" * (width - column - 2)
-    return "".join(
-        f"{''.join(row[:-1])}> {visible(word)}\n" for row, word in zip(rows, words, strict=True)
-    )
+    return "".join(f"{''.join(row[:-1])}> {word}\n" for row, word in zip(rows, shown, strict=True))

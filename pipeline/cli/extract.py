@@ -33,7 +33,7 @@ def main(arguments: list[str]) -> None:
     options = parser.parse_args(arguments)
 
     from treegraft.pipeline.treebank.dependencies.reader import read_dependencies
-    from treegraft.pipeline.treebank.dependencies.supertags import extract_dependencies, reading_of
+    from treegraft.pipeline.treebank.dependencies.supertags import extract_dependencies, role_of
     from treegraft.pipeline.treebank.reader import TreebankReader, open_files
 
     is_conllu, files = open_files(options.treebank, options.encoding)
@@ -42,7 +42,7 @@ def main(arguments: list[str]) -> None:
             parser.error("CoNLL-U has its own heads; leave out --heads and --save-heads")
         trees = (tree for name, lines in files for tree in read_dependencies(lines, name))
         count, uses = _write(map(extract_dependencies, trees))
-        lifted = sum(number for supertag, number in uses.items() if reading_of(supertag).lift)
+        lifted = sum(number for supertag, number in uses.items() if role_of(supertag).lift)
         note = f"lifted {lifted:,} crossing arcs"
     else:
         reader = TreebankReader(options.encoding, options.lemmas, options.whole_tags)

@@ -15,7 +15,6 @@ from treegraft.pipeline.evaluation.evalb import Evalb, Written
 from treegraft.pipeline.evaluation.functions import FunctionTally
 from treegraft.pipeline.evaluation.parameters import Parameters
 from treegraft.pipeline.evaluation.scoring import Bracketing, Tally, same_words, score, select
-from treegraft.pipeline.treebank.dependencies.reader import DependencyTree, read_dependencies
 from treegraft.pipeline.treebank.formats.detection import read_trees
 from treegraft.pipeline.treebank.formats.graph import Notes
 from treegraft.pipeline.treebank.normalize import ROOTS, TOP, normalize, without_markup
@@ -63,8 +62,7 @@ def compare_files(
     """
     is_conllu, gold_files = open_files([gold], encoding)
     if is_conllu:
-        sides = gold_files, open_files([predicted], encoding)[1]
-        return score_dependencies(*map(_dependency_trees, sides))
+        return score_dependencies(gold_files, open_files([predicted], encoding)[1])
     pairs = _aligned(
         list(_read(gold, gold_files, parameters, lemmas, whole_tags)),
         list(_read(predicted, open_files([predicted], encoding)[1], parameters, False, whole_tags)),
@@ -96,10 +94,6 @@ def compare_files(
         "evalb_variant": "spmrl" if spmrl else "standard",
         **({"functions": functions.figures()} if functions.offered else {}),
     }
-
-
-def _dependency_trees(files: Files) -> list[tuple[str, DependencyTree]]:
-    return [(name, tree) for name, lines in files for tree in read_dependencies(lines, name)]
 
 
 def _scored_words(bracketing: Bracketing, parameters: Parameters) -> list[str]:

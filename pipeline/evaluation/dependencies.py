@@ -15,7 +15,7 @@ from treegraft.pipeline.evaluation.scoring import percent
 from treegraft.pipeline.text.conllu import DEPREL, FEATS, FORM, LEMMA, UPOS, XPOS
 from treegraft.pipeline.text.multiwords import WrittenToken
 from treegraft.pipeline.treebank.dependencies.lifting import universal
-from treegraft.pipeline.treebank.dependencies.reader import DependencyTree
+from treegraft.pipeline.treebank.dependencies.reader import DependencyTree, Lines, read_dependencies
 from treegraft.pipeline.treebank.dependencies.supertags import Arcs
 
 _CONTENT_RELATIONS = (
@@ -138,18 +138,18 @@ class _Side:
 
 
 def score_dependencies(
-    gold: Iterable[tuple[str, DependencyTree]], predicted: Iterable[tuple[str, DependencyTree]]
+    gold: Iterable[tuple[str, Lines]], predicted: Iterable[tuple[str, Lines]]
 ) -> dict[str, Any]:
-    """Score trees, each given with its file's name, that may differ in tokens and sentences.
+    """Score CoNLL-U files, given by name and lines, that may differ in tokens and sentences.
 
     Returns:
         Each measure's F1 in percent, as ``las``, ``upos`` and so on. ``measures`` has their counts
         too, under eval.py's names, and ``relations`` those of each relation's arcs.
 
     Raises:
-        InputError: The two sides do not spell the same text.
+        InputError: A file is malformed, or the two sides do not spell the same text.
     """
-    right, given = _sides(list(gold), list(predicted))
+    right, given = _sides(_trees(gold), _trees(predicted))
     pairs = [(right.words[g], given.words[p]) for g, p in align(right.placed, given.placed)]
     for one, other in pairs:
         one.partner = other
@@ -187,6 +187,10 @@ def right_arcs(gold: Arcs, predicted: Arcs) -> list[bool]:
         head == other_head and universal(relation) == universal(other)
         for head, relation, other_head, other in zip(*gold, *predicted, strict=True)
     ]
+
+
+def _trees(files: Iterable[tuple[str, Lines]]) -> list[tuple[str, DependencyTree]]:
+    return [(name, tree) for name, lines in files for tree in read_dependencies(lines, name)]
 
 
 def _sides(

@@ -13,7 +13,7 @@ from functools import cached_property
 
 from treegraft.parser.trees.tree import escape_brackets
 from treegraft.pipeline.models.function_set import CONTEXTS, FunctionSet
-from treegraft.pipeline.treebank.dependencies.supertags import reading_of
+from treegraft.pipeline.treebank.dependencies.supertags import role_of
 
 _MOST_CLASSES = 2048  # each costs every word a score
 _NOTHING = "\t_\t_"
@@ -53,7 +53,7 @@ class MorphologySet(FunctionSet):
     ) -> list[list[str]]:
         """For each word, its one class."""
         words = zip(word_scores, supertags, strict=True)
-        return [[self.best(scores, reading_of(supertag).tag)] for scores, supertag in words]
+        return [[self.best(scores, role_of(supertag).tag)] for scores, supertag in words]
 
 
 def morphology_class(upos: str, xpos: str, feats: str) -> str:

@@ -14,7 +14,7 @@ from treegraft.parser.astar.scores import Inventory, Scores
 from treegraft.parser.astar.search import AStar, Search, find_best, find_pieces
 from treegraft.parser.support.errors import OutOfBudgetError, notify
 from treegraft.pipeline.config.schema import ParserSettings, TagSettings
-from treegraft.pipeline.parsing.finishing import finished, with_functions
+from treegraft.pipeline.parsing.finishing import finished, with_functions, with_morphology
 from treegraft.pipeline.parsing.nodes import joined, undoubled
 from treegraft.pipeline.parsing.options import ParseOptions
 from treegraft.pipeline.parsing.parses import Parse as Parse
@@ -146,9 +146,10 @@ class Decoder:
         elif options.k_best > 1:
             ranked = Search(scores, index, search.options, self._request(scores, options, demands))
             readings += _next_best(best, ranked)
-        if options.functions and isinstance(scores, Tagged):
+        if isinstance(scores, Tagged) and scores.function_layer:
+            label = with_morphology if best.has_relations else with_functions
             return [
-                with_functions(each, scores.functions(index, each.supertags(), each.heads()))
+                label(each, scores.functions(index, each.supertags(), each.heads()))
                 for each in readings
             ]
         return readings

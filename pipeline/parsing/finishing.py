@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from treegraft.pipeline.parsing.nodes import is_phrase
-from treegraft.pipeline.parsing.readings import Reading
+from treegraft.pipeline.models.morphology import xpos_and_feats
+from treegraft.pipeline.parsing.nodes import Node, is_phrase
+from treegraft.pipeline.parsing.readings import FALLBACK, Reading
+from treegraft.pipeline.treebank.dependencies.supertags import subtrees_of
 
 
 def finished(reading: Reading) -> Reading:
@@ -14,7 +16,16 @@ def finished(reading: Reading) -> Reading:
     A step that has nothing to change should give back the reading itself, without asking for its
     nodes: the kernel's own tree is the quickest to write.
     """
+    if reading.status == FALLBACK and reading.has_relations:
+        reading = _with_subtrees(reading)
     return _with_root(reading)
+
+
+def _with_subtrees(reading: Reading) -> Reading:
+    """Joined pieces as a tree in which each phrase is again one word's, under its relation."""
+    known = {node[:4]: node for node in reading.nodes()}
+    subtrees = subtrees_of(reading.supertags(), reading.heads())
+    return reading.with_nodes([known.get(each) or Node(*each) for each in subtrees])
 
 
 def _with_root(reading: Reading) -> Reading:
@@ -43,6 +54,11 @@ def with_functions(reading: Reading, functions: Sequence[Sequence[str]]) -> Read
             if function := same.pop() if same else by_word.get((node.label, node.word)):
                 nodes[index] = node._replace(label=node.label + function)
     return reading.with_nodes(nodes)
+
+
+def with_morphology(reading: Reading, classes: Sequence[Sequence[str]]) -> Reading:
+    """Give each word the XPOS and FEATS of its one class."""
+    return reading._replace(morphology=[xpos_and_feats(name) for (name,) in classes])
 
 
 def with_tags(reading: Reading, tags: Sequence[str | None]) -> Reading:

@@ -40,7 +40,8 @@ class Parse:
     """A sentence's tree, and the derivation that gave it.
 
     Attributes:
-        tree: The phrase-structure tree.
+        tree: The phrase-structure tree. From a dependency model, each of its phrases is a word
+            with all that depends on it, and has that word's relation as its label.
         weight: The sum of -ln p over the supertags and heads, so lower is better.
         status: ``exact``; ``widened`` (found only among more choices); ``fallback`` (joined from
             partial analyses, whose weights are summed, and which obey no steering but tags); or
@@ -54,6 +55,9 @@ class Parse:
         alternatives: The next best parses, if ``k_best`` asked for any.
         constituents: With ``confidence``, the phrases under the root, parents before children.
             Otherwise None.
+        relations: From a dependency model, each token's relation to its head. Otherwise None.
+        xpos: From such a model, each token's XPOS, or ``_``; ``tags`` has its UPOS.
+        features: From such a model, each token's FEATS as CoNLL-U writes them, or ``_``.
     """
 
     tree: Tree
@@ -69,6 +73,9 @@ class Parse:
     constituents: list[Constituent] | None = field(
         default_factory=lambda: None, repr=False, compare=False
     )
+    relations: list[str] | None = field(default_factory=lambda: None, repr=False)
+    xpos: list[str] | None = field(default_factory=lambda: None, repr=False)
+    features: list[str] | None = field(default_factory=lambda: None, repr=False)
 
     @classmethod
     def from_readings(cls, readings: Sequence[Reading], sentence: Sentence | None = None) -> Parse:
@@ -142,7 +149,7 @@ class Parse:
         return record
 
     def draw_arcs(self, format: str = "text") -> str:
-        """Draw the words, with an arrow from each one's head.
+        """Draw the words, with an arrow from each one's head, and with any relations.
 
         Args:
             format: ``text``, ``svg`` or ``latex`` (for the tikz-dependency package).
@@ -155,10 +162,12 @@ class Parse:
         """
         from treegraft.parser.drawing import draw_arcs
 
-        return draw_arcs([token.text for token in self.tokens], self.heads, format)
+        return draw_arcs(
+            [token.text for token in self.tokens], self.heads, format, self.relations or ()
+        )
 
     def _repr_svg_(self) -> str:
-        return self.tree.draw("svg")
+        return self.draw_arcs("svg") if self.relations else self.tree.draw("svg")
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy gets every field, and no part of the kernel."""
@@ -187,16 +196,25 @@ def _constituents(reading: Reading) -> list[Constituent] | None:
     ]
 
 
+def _morphology(reading: Reading, column: int) -> list[str] | None:
+    if not reading.has_relations:
+        return None
+    return [each[column] for each in reading.morphology] or ["_"] * len(reading.words)
+
+
 _REBUILT = ("_reading", "_sentence", "root")
 _BUILDERS: dict[str, Callable[[Reading, Sentence], object]] = {
     "tree": lambda reading, _: reading.tree(),
     "weight": lambda reading, _: reading.weight(),
     "tokens": lambda _, sentence: sentence.tokens,
     "supertags": lambda reading, _: reading.supertags(),
-    "heads": lambda reading, _: reading.heads(),
+    "heads": lambda reading, _: reading.arcs().heads if reading.has_relations else reading.heads(),
     "text": lambda _, sentence: sentence.text,
     "derivation": lambda reading, _: reading.derivation(),
     "constituents": lambda reading, _: _constituents(reading),
+    "relations": lambda reading, _: reading.arcs().relations if reading.has_relations else None,
+    "xpos": lambda reading, _: _morphology(reading, 0),
+    "features": lambda reading, _: _morphology(reading, 1),
 }
 
 
@@ -209,6 +227,9 @@ def _tree_record(parse: Parse) -> dict[str, Any]:
         "supertags": list(parse.supertags),
         "heads": list(parse.heads),
     }
+    if parse.relations is not None:
+        names = ("relations", "xpos", "features")
+        record |= {name: list(getattr(parse, name)) for name in names}
     if parse.constituents is not None:
         record["constituents"] = [
             {"label": label, "start": start, "end": end, "probability": round(probability, 4)}

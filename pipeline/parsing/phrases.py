@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import groupby, pairwise
 
 from treegraft.parser.trees.heads import head_children
 from treegraft.parser.trees.tree import Tree
@@ -49,9 +50,23 @@ class Wording:
     def _places(self) -> list[tuple[int, int]] | None:
         """Where the tokens are in the sentence's own text; their offsets are into the input."""
         try:
+            if any(a.start == b.start is not None for a, b in pairwise(self.tokens)):
+                return self._with_multiwords()
             return locate(self._text, [token.text for token in self.tokens])
         except (ValueError, IndexError):
             return None
+
+    def _with_multiwords(self) -> list[tuple[int, int]]:
+        """The words of a token such as "du" are not in the text, and each has all of its place."""
+        places: list[tuple[int, int]] = []
+        for _, group in groupby(self.tokens, lambda token: token.start):
+            words, end = list(group), places[-1][1] if places else 0
+            rest = self._text[end:]
+            start = len(rest) - len(rest.lstrip())
+            whole = rest[start : start + (words[0].end or 0) - (words[0].start or 0)]
+            ((start, last),) = locate(rest, [whole if len(words) > 1 else words[0].text])
+            places += [(end + start, end + last)] * len(words)
+        return places
 
 
 class Stretch:

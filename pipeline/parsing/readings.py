@@ -13,9 +13,15 @@ from treegraft.parser.trees.binary import binarized
 from treegraft.parser.trees.tree import Tree, written_words
 from treegraft.pipeline.parsing.nodes import Node, tree_of
 from treegraft.pipeline.parsing.options import ParseOptions
+from treegraft.pipeline.treebank.dependencies.supertags import Arcs, arcs_of, is_dependency_supertag
 
 EXACT, WIDENED, FALLBACK = STATUSES = "exact", "widened", "fallback"
 UNSATISFIED = "unsatisfied"  # only a steered parse can be
+
+
+def has_relations(inventory: Inventory) -> bool:
+    """Whether some supertags are those of a dependency treebank."""
+    return is_dependency_supertag(inventory.texts[0])
 
 
 class Reading(NamedTuple):
@@ -30,6 +36,8 @@ class Reading(NamedTuple):
         status: As in ``Parse``.
         changed_nodes: The tree, if it is no longer the kernel's.
         changed_heads: The heads, if they are no longer the derivation's.
+        morphology: From a dependency model, each word's XPOS and FEATS.
+        given_heads: The words, from 0, whose heads the user fixed.
     """
 
     found: tuple[_kernel.Found, ...]
@@ -40,6 +48,13 @@ class Reading(NamedTuple):
     status: str
     changed_nodes: Sequence[Node] | None = None
     changed_heads: Sequence[int] | None = None
+    morphology: Sequence[tuple[str, str]] = ()
+    given_heads: Sequence[int] = ()
+
+    @property
+    def has_relations(self) -> bool:
+        """Whether its supertags are those of a dependency treebank."""
+        return has_relations(self.inventory)
 
     def with_nodes(self, nodes: Sequence[Node]) -> Reading:
         """The same reading with another tree over its words."""
@@ -78,6 +93,10 @@ class Reading(NamedTuple):
 
     def heads(self) -> list[int]:
         return list(self.changed_heads or self.own_heads())
+
+    def arcs(self) -> Arcs:
+        """The dependencies, in which arcs may cross; those of ``heads`` follow the tree."""
+        return arcs_of(self.supertags(), self.heads(), self.given_heads)
 
     def own_heads(self) -> list[int]:
         """The derivation's heads, of which a partial one has a 0 for each piece."""

@@ -13,7 +13,7 @@ from treegraft.pipeline.parsing.decoding import Decoder, plain_labels
 from treegraft.pipeline.parsing.finishing import with_tags
 from treegraft.pipeline.parsing.options import ParseOptions
 from treegraft.pipeline.parsing.parses import Parse
-from treegraft.pipeline.parsing.readings import Reading
+from treegraft.pipeline.parsing.readings import Reading, has_relations
 from treegraft.pipeline.parsing.splitting import SPLIT_AT, join_parts, parts_of
 from treegraft.pipeline.parsing.steering import Fixed, Spans, Steering, one_each, steering_of
 from treegraft.pipeline.tagger.tagger import Tagger, chunks
@@ -33,6 +33,16 @@ class SentenceParser:
     def __init__(self, tagger: Tagger, settings: ParserSettings) -> None:
         self._tagger = tagger
         self._decoder = Decoder(settings, tagger.start, tagger.temperature)
+        self.has_relations = has_relations(tagger.inventory)
+
+    def check(self, options: ParseOptions) -> None:
+        """Raise an ``InputError`` if the model cannot give what is asked for."""
+        if options.functions and self.has_relations:
+            raise InputError("a dependency model has no function tags; it always gives relations")
+        if options.functions:
+            self._tagger.check_functions()
+        if options.consensus and self.has_relations:
+            raise InputError("a dependency model has no consensus: its phrases may make no tree")
 
     def parse(
         self,
@@ -42,8 +52,7 @@ class SentenceParser:
         fixed: Iterable[Fixed | None] | None = None,
     ) -> list[Parse]:
         """A parse for each sentence that has words; see ``Pipeline.parse_sentences``."""
-        if options.functions:
-            self._tagger.check_functions()
+        self.check(options)
         batches = _batches(self._parts(sentences, phrases, fixed))
         found = (readings for batch in batches for readings in self._read(batch, options))
         parses = []
@@ -90,15 +99,21 @@ class SentenceParser:
         return self._tagger.score(words, settings, given if any(given) else None, functions)
 
     def _read(self, parts: list[_Part], options: ParseOptions) -> list[list[Reading]]:
+        # A dependency model's XPOS and FEATS come from the layer for function tags.
+        functions = bool(self._tagger.functions) if self.has_relations else options.functions
+
         def rescore(words: list[str], steering: Steering, settings: TagSettings) -> Scores:
-            return self._score([_Part(words, steering)], settings, options.functions)
+            return self._score([_Part(words, steering)], settings, functions)
 
         steered = {at: part.steering for at, part in enumerate(parts) if part.steering.restricts}
-        scores = self._score(parts, TagSettings(), options.functions)
+        scores = self._score(parts, TagSettings(), functions)
         readings = self._decoder.read(scores, options, steered, rescore)
         for at, (_, steering) in enumerate(parts):
             if any(steering.respelled):
                 readings[at] = [with_tags(each, steering.respelled) for each in readings[at]]
+            if given := steering.given:
+                fixed = [word for word, each in enumerate(given) if each and each.head is not None]
+                readings[at] = [each._replace(given_heads=fixed) for each in readings[at]]
         return readings
 
 

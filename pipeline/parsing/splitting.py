@@ -32,4 +32,5 @@ def join_parts(parts: Sequence[Reading]) -> Reading:
         status=FALLBACK,
         changed_nodes=nodes,
         changed_heads=heads,
+        morphology=[each for part in parts for each in part.morphology],
     )

@@ -53,3 +53,8 @@ def hash_splits(run: Path, splits: list[str]) -> dict[str, str]:
 def scored_splits(run: Path) -> list[str]:
     """The splits that are tagged, parsed and scored."""
     return ["dev", "test"] if (run / "extract" / "test").exists() else ["dev"]
+
+
+def has_dependencies(run: Path) -> bool:
+    """Whether the run's treebank is one of dependencies."""
+    return (run / "extract" / "dev.conllu").exists()

@@ -7,9 +7,10 @@ from pathlib import Path
 from treegraft.parser.support.files import write_text
 from treegraft.pipeline.config.schema import Settings
 from treegraft.pipeline.evaluation.parameters import read_parameters
-from treegraft.pipeline.stages.evaluate import METRICS, results
+from treegraft.pipeline.stages.evaluate import METRICS, dependency_scores, results
+from treegraft.pipeline.stages.hashes import has_dependencies
 from treegraft.pipeline.support.records import read_json
-from treegraft.pipeline.views.report import error_analysis, report_page, summary
+from treegraft.pipeline.views.report import arc_errors, error_analysis, report_page, summary
 
 REPORT, TIMES = "report.html", "times.json"
 
@@ -24,6 +25,9 @@ def write_report(settings: Settings, run: Path) -> None:
         read_json(times) if times.exists() else {},
     )
     parameters = read_parameters(settings.evaluate.params, settings.evaluate.ignore)
-    errors = error_analysis(results(run, "dev"), parameters)
+    if has_dependencies(run):
+        errors = arc_errors(results(run, "dev"), dependency_scores(run, "dev")["relations"])
+    else:
+        errors = error_analysis(results(run, "dev"), parameters)
     with write_text(run / REPORT) as out:
         out.write(report_page(run.resolve().name, records, errors))

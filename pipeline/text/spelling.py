@@ -23,3 +23,8 @@ def spelling(word: str) -> str:
         return word
     plain = unicodedata.normalize("NFC", word).translate(_TYPOGRAPHY)
     return '"' if plain == "''" else _NAMED_BRACKET.sub(lambda name: _BRACKETS[name[1]], plain)
+
+
+def unescape_brackets(word: str) -> str:
+    """A word of a tree or of Partage TSV, with its round brackets as a text has them."""
+    return word.replace("-LRB-", "(").replace("-RRB-", ")")

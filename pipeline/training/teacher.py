@@ -41,7 +41,7 @@ class Teacher:
         scores = tagger.score(sentences, TagSettings(), functions=bool(tagger.functions))
         for index, parse in enumerate(self._decoder.decode(scores)):
             if parse.status != FALLBACK:
-                words, tags, heads = sentences[index], parse.supertags, parse.heads
+                words, tags, heads = sentences[index], parse.supertags, list(parse.derivation.heads)
                 chosen = scores.functions(index, tags, heads) if tagger.functions else []
                 functions = list(map(join_functions, chosen))
                 examples.append(

@@ -8,12 +8,8 @@ from typing import Any
 
 from treegraft.parser.drawing.layout import cells, visible
 
-_COLUMNS = {
-    "dev F1": ("dev", "f1"),
-    "dev exact": ("dev", "exact_match"),
-    "test F1": ("test", "f1"),
-    "test exact": ("test", "exact_match"),
-}
+_OF_PHRASES = {"f1": "F1", "exact_match": "exact"}
+_OF_DEPENDENCIES = {"las": "LAS", "uas": "UAS"}
 
 
 def comparison_table(runs: Sequence[dict[str, Any]]) -> str:
@@ -22,12 +18,19 @@ def comparison_table(runs: Sequence[dict[str, Any]]) -> str:
     for run in runs:
         name = " ".join(each for each in run["overrides"] if not each.startswith("seed="))
         groups.setdefault(visible(name) or "all", []).append(run)
-    rows = [["settings", "runs", "failed", *_COLUMNS]]
+    found = {key for run in runs for each in (run["metrics"] or {}).values() for key in each}
+    names = {key: name for key, name in (_OF_PHRASES | _OF_DEPENDENCIES).items() if key in found}
+    columns = {
+        f"{split} {name}": (split, key)
+        for split in ("dev", "test")
+        for key, name in (names or _OF_PHRASES).items()
+    }
+    rows = [["settings", "runs", "failed", *columns]]
     for name, group in groups.items():
         scored = [run["metrics"] or {} for run in group]
         figures = (
-            _summary([each[split][key] for each in scored if split in each])
-            for split, key in _COLUMNS.values()
+            _summary([each[split][key] for each in scored if key in each.get(split, ())])
+            for split, key in columns.values()
         )
         rows.append([name, str(len(group)), str(sum(bool(r["error"]) for r in group)), *figures])
     widths = [max(map(cells, column)) for column in zip(*rows, strict=True)]

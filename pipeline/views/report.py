@@ -7,19 +7,29 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import Any
 
-from treegraft.parser.drawing.svg import tree_svg
+from treegraft.parser.drawing.svg import arcs_svg, tree_svg
 from treegraft.parser.trees.brackets import parse_tree
 from treegraft.parser.trees.tree import Tree
 from treegraft.pipeline.config.schema import SPLITS
+from treegraft.pipeline.evaluation.dependencies import right_arcs
 from treegraft.pipeline.evaluation.parameters import Parameters
 from treegraft.pipeline.evaluation.scoring import Tally, percent, read_back, score
 from treegraft.pipeline.parsing.decoding import STATUSES
+from treegraft.pipeline.text.spelling import unescape_brackets
+from treegraft.pipeline.treebank.dependencies.supertags import Arcs, arcs_of
 from treegraft.pipeline.treebank.extract import Supertagging
 from treegraft.pipeline.views.charts import line_chart
 from treegraft.pipeline.views.pages import fill
 
 _WORST, _CONFUSIONS, _LONG = 10, 20, 6
 _SCORES = {
+    "las": "LAS",
+    "uas": "UAS",
+    "clas": "CLAS, of content words",
+    "mlas": "MLAS, with morphology",
+    "upos": "UPOS",
+    "xpos": "XPOS",
+    "ufeats": "FEATS",
     "f1": "F1",
     "precision": "precision",
     "recall": "recall",
@@ -44,9 +54,17 @@ def summary(
         "extract": sum(each["sentences"] for each in sizes.values()),
         "train": sizes["train"]["sentences"] * len(history),
     }
+    measure = "LAS" if "las" in metrics["dev"] else "F1"
+    shown = metrics["dev"].keys() - ({"attachment_score"} if measure == "LAS" else set())
+    curves = {"loss": "training loss a word", f"dev_{measure.lower()}": f"dev {measure}"}
     return {
+        "measure": measure,
         "splits": list(metrics),
-        "scores": [[name, *(m[key] for m in metrics.values())] for key, name in _SCORES.items()],
+        "scores": [
+            [name, *(each[key] for each in metrics.values())]
+            for key, name in _SCORES.items()
+            if key in shown
+        ],
         "statuses": [[s, *(m["statuses"][s] for m in metrics.values())] for s in STATUSES],
         "supertags": extraction["supertags"],
         "coverage": [[split, *each.values()] for split, each in sizes.items()],
@@ -56,7 +74,7 @@ def summary(
         ],
         "curves": [
             line_chart({name: [(each["epoch"], each[key]) for each in history]}, "epoch", name)
-            for key, name in (("loss", "training loss a word"), ("dev_f1", "dev F1"))
+            for key, name in curves.items()
         ],
     }
 
@@ -67,31 +85,50 @@ def error_analysis(
     """The part that comes from each dev sentence's gold analysis, gold tree and parse."""
     total = Tally()
     by_length: dict[int, Tally] = defaultdict(Tally)
-    confusions: Counter[tuple[str, str]] = Counter()
-    examples: dict[tuple[str, str], str] = {}
+    confusions = _Confusions()
     wrong = []
     for number, (analysis, gold, parse) in enumerate(results, 1):
         tally = score(read_back(gold), read_back(parse["tree"]), parameters)
         total.add(tally)
-        by_length[min((len(analysis.words) - 1) // 10, _LONG)].add(tally)
-        for word, *tags in zip(analysis.words, analysis.supertags, parse["supertags"], strict=True):
-            if tags[0] != tags[1]:
-                confusions[tags[0], tags[1]] += 1
-                examples.setdefault((tags[0], tags[1]), word)
+        by_length[_tens(analysis.words)].add(tally)
+        confusions.add(analysis.words, analysis.supertags, parse["supertags"])
         if errors := tally.gold.total() + tally.predicted.total() - 2 * tally.matched.total():
             wrong.append((errors, number, tally.f1(), parse["status"], gold, parse["tree"]))
     return {
         "labels": [
             _label_row(total, label) for label, _ in (total.gold | total.predicted).most_common()
         ],
-        "lengths": [
-            [f"{10 * tens + 1}{f'–{10 * tens + 10}' if tens < _LONG else '+'}", t.sentences, t.f1()]
-            for tens, t in sorted(by_length.items())
-        ],
-        "confusions": [
-            [*tags, examples[tags], n] for tags, n in confusions.most_common(_CONFUSIONS)
-        ],
+        "lengths": [[_lengths(tens), t.sentences, t.f1()] for tens, t in sorted(by_length.items())],
+        "confusions": confusions.rows(),
         "worst": [_side_by_side(*each[1:]) for each in heapq.nlargest(_WORST, wrong)],
+    }
+
+
+def arc_errors(
+    results: Iterable[tuple[Supertagging, str, dict[str, Any]]], relations: dict[str, Any]
+) -> dict[str, object]:
+    """The same part for a dependency treebank, with the figures of each of its relations."""
+    by_length: dict[int, list[list[bool]]] = defaultdict(list)
+    confusions = _Confusions()
+    wrong = []
+    for number, (analysis, _, parse) in enumerate(results, 1):
+        words = list(map(unescape_brackets, analysis.words))
+        gold = arcs_of(analysis.supertags, analysis.heads)
+        predicted = Arcs(parse["heads"], parse["relations"])
+        right = right_arcs(gold, predicted)
+        by_length[_tens(words)].append(right)
+        confusions.add(words, gold.relations, predicted.relations)
+        if not all(right):
+            wrong.append((right.count(False), number, parse["status"], words, gold, predicted))
+    columns = ("gold", "precision", "recall", "f1")
+    return {
+        "labels": [[name, *(each[key] for key in columns)] for name, each in relations.items()],
+        "lengths": [
+            [_lengths(tens), len(group), percent(sum(map(sum, group)), sum(map(len, group)))]
+            for tens, group in sorted(by_length.items())
+        ],
+        "confusions": confusions.rows(),
+        "worst": [_arcs_side_by_side(*each[1:]) for each in heapq.nlargest(_WORST, wrong)],
     }
 
 
@@ -99,6 +136,47 @@ def report_page(name: str, *parts: dict[str, object]) -> str:
     """The whole page."""
     values = {key: value for part in parts for key, value in part.items()}
     return fill("report.html", title=f"Report on {name}", **values)
+
+
+class _Confusions:
+    """How often each label was given in place of each other, and the first word that had it."""
+
+    def __init__(self) -> None:
+        self._counts: Counter[tuple[str, str]] = Counter()
+        self._examples: dict[tuple[str, str], str] = {}
+
+    def add(self, words: list[str], gold: list[str], predicted: list[str]) -> None:
+        for word, right, given in zip(words, gold, predicted, strict=True):
+            if right != given:
+                self._counts[right, given] += 1
+                self._examples.setdefault((right, given), word)
+
+    def rows(self) -> list[list[object]]:
+        commonest = self._counts.most_common(_CONFUSIONS)
+        return [[*labels, self._examples[labels], count] for labels, count in commonest]
+
+
+def _tens(words: list[str]) -> int:
+    return min((len(words) - 1) // 10, _LONG)
+
+
+def _lengths(tens: int) -> str:
+    return f"{10 * tens + 1}{f'–{10 * tens + 10}' if tens < _LONG else '+'}"
+
+
+def _arcs_side_by_side(
+    number: int, status: str, words: list[str], gold: Arcs, predicted: Arcs
+) -> dict[str, object]:
+    right = right_arcs(gold, predicted)
+    marks = {word: "wrong" for word, is_right in enumerate(right) if not is_right}
+    return {
+        "number": number,
+        "score": percent(sum(right), len(right)),
+        "status": status,
+        "text": " ".join(words),
+        "gold": arcs_svg(words, *gold, marks),
+        "predicted": arcs_svg(words, *predicted, marks),
+    }
 
 
 def _label_row(total: Tally, label: str) -> list[object]:
@@ -111,7 +189,7 @@ def _side_by_side(number: int, f1: float, status: str, *texts: str) -> dict[str,
     gold, predicted = map(parse_tree, texts)
     return {
         "number": number,
-        "f1": f1,
+        "score": f1,
         "status": status,
         "text": " ".join(gold.leaves()),
         "gold": _marked(gold, predicted),

@@ -14,16 +14,19 @@ from treegraft.pipeline.text.conllu import (
     FORM,
     HEAD,
     ID,
+    LEMMA,
     MISC,
     UPOS,
     read_conllu,
     split_row,
 )
 from treegraft.pipeline.text.multiwords import WrittenToken
+from treegraft.pipeline.text.sentence import Sentence
 
 Lines = Iterable[tuple[int, str]]
 
 _FIRST_ROW = re.compile(r"\d+(?:[-.]\d+)? *\t(?:[^\t]*\t){5} *(?:\d+|_) *\t")
+GLUED = "SpaceAfter=No"
 _LONGEST_HEADER = 10_000  # lines of comments
 
 
@@ -51,6 +54,17 @@ class DependencyTree:
     def heads(self) -> list[int]:
         """Each word's head, counted from 1; 0 is the root."""
         return list(map(int, self.column(HEAD)))
+
+    def unannotated(self, number: int) -> Sentence:
+        """The sentence as a parser is given it: its comments, its tokens and their spacing."""
+        lines = [line for line in self.conllu.split("\n") if line.startswith("#")]
+        rows = (split_row(line) for line in self.conllu.split("\n") if not line.startswith("#"))
+        for row in (row for row in rows if "." not in row[ID]):
+            spacing = GLUED if GLUED in row[MISC].split("|") else "_"
+            lines.append("\t".join([row[ID], row[FORM], *["_"] * (MISC - LEMMA), spacing]))
+        sentence = Sentence.from_words(self.column(FORM))
+        sentence.conllu, sentence.number = "\n".join(lines), number
+        return sentence
 
 
 def peek_conllu(lines: Lines) -> tuple[bool, Lines]:
@@ -135,5 +149,5 @@ def _tokens(rows: list[tuple[int, list[str]]], words: list[str]) -> Iterator[Wri
             raise InputError(cause, line=line)
         if "." not in first and int(first) > covered:
             covered = int(last or first)
-            is_glued = "SpaceAfter=No" in row[MISC].split("|")
+            is_glued = GLUED in row[MISC].split("|")
             yield WrittenToken(row[FORM], words[int(first) - 1 : covered], is_glued)

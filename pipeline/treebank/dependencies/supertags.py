@@ -15,7 +15,7 @@ one more such node: ``(W^s* (under=obj^s (acl (W^s (VERB <>)))))``.
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -34,7 +34,7 @@ _WORD = "W" + SLOT
 _MARK = re.compile(r"under(\d{0,4})=(.+)")
 
 
-class Reading(NamedTuple):
+class Role(NamedTuple):
     """What a supertag says of its word."""
 
     tag: str
@@ -82,11 +82,11 @@ def extract_dependencies(tree: DependencyTree) -> Supertagging:
 
 
 @lru_cache(maxsize=1 << 15)
-def reading_of(supertag: str) -> Reading:
+def role_of(supertag: str) -> Role:
     """The part of speech, the relation and any mark in a supertag."""
     labels = [plain_label(node.label) for node in parse_supertag(supertag).spine()]
     mark = _MARK.fullmatch(labels[1]) if len(labels) == 5 else None
-    return Reading(
+    return Role(
         labels[-1],
         labels[-3] if len(labels) > 2 else UNSPECIFIED,
         Lift(mark[2], max(1, int(mark[1] or 1))) if mark else None,
@@ -98,15 +98,15 @@ def relations_of(supertags: Sequence[str], heads: Sequence[int]) -> list[str]:
     """Each word's relation. Where pieces were joined, the root's supertag may be another word's."""
     return [
         each.relation if each.is_root == (not head) else UNSPECIFIED if head else ROOT
-        for each, head in zip(map(reading_of, supertags), heads, strict=True)
+        for each, head in zip(map(role_of, supertags), heads, strict=True)
     ]
 
 
-def arcs_of(supertags: Sequence[str], heads: Sequence[int]) -> Arcs:
-    """The dependency tree of a derivation, with its lifted arcs put back."""
+def arcs_of(supertags: Sequence[str], heads: Sequence[int], kept: Collection[int] = ()) -> Arcs:
+    """A derivation's dependency tree. Lifted arcs go back, but for the words ``kept``, from 0."""
     relations = relations_of(supertags, heads)
-    readings = enumerate(map(reading_of, supertags), 1)
-    marks = {word: each.lift for word, each in readings if each.lift}
+    roles = enumerate(map(role_of, supertags), 1)
+    marks = {word: each.lift for word, each in roles if each.lift and word - 1 not in kept}
     return Arcs(restore(heads, relations, marks), relations)
 
 
@@ -123,7 +123,7 @@ def subtrees_of(supertags: Sequence[str], heads: Sequence[int]) -> list[tuple[st
     nodes = [(TOP, 0, len(heads), heads.index(0))]
     for word, supertag in enumerate(supertags):
         nodes.append((relations[word], starts[word], ends[word], word))
-        nodes.append((reading_of(supertag).tag, word, word + 1, word))
+        nodes.append((role_of(supertag).tag, word, word + 1, word))
     return sorted(nodes, key=lambda node: (node[1], -node[2]))
 
 
