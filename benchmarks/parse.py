@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import math
+import subprocess
 import tempfile
 import time
 from collections import Counter
@@ -19,10 +20,9 @@ from benchmarks.tokenization import written
 from treegraft.pipeline.config.schema import ParserSettings, TagSettings
 from treegraft.pipeline.models.saved import model_folder, read_model
 from treegraft.pipeline.parsing.decoding import Decoder
-from treegraft.pipeline.tagger import _scorer
 from treegraft.pipeline.tagger.loading import load_model
 from treegraft.pipeline.tagger.process import tune_process
-from treegraft.pipeline.tagger.quantized import QuantizedTagger
+from treegraft.pipeline.tagger.quantized import CompactTagger
 from treegraft.pipeline.tagger.tagger import chunks, instruction_set
 from treegraft.pipeline.treebank.reader import TreebankReader, find_files
 
@@ -121,9 +121,9 @@ def _break_down(sentences: list[list[str]], model: Path) -> None:
     decoder = Decoder(ParserSettings(), tagger.start)
     network = "network, and choosing supertags and heads"
     for chunk in chunks(sentences):
-        if isinstance(tagger, QuantizedTagger):
+        if isinstance(tagger, CompactTagger):
             with timed("spelling new words"):
-                tagger.codes([word for words in chunk for word in words])
+                tagger.codes(chunk)
         with timed(network):
             scores = tagger.score(chunk, TagSettings())
         with timed("A* search"):
@@ -135,7 +135,7 @@ def _break_down(sentences: list[list[str]], model: Path) -> None:
         for part, ns in spent.most_common()
     ]
     print_table(("part", "CPU ms a sentence", "share"), rows)
-    if isinstance(tagger, QuantizedTagger) and (peak := _peak()):
+    if isinstance(tagger, CompactTagger) and (peak := _peak()):
         each = _products_a_word(model)
         rate = each * sum(1 + len(words) for words in sentences) / spent[network]
         print(
@@ -146,12 +146,10 @@ def _break_down(sentences: list[list[str]], model: Path) -> None:
 
 def _peak() -> float:
     """Multiply-adds a nanosecond, of the network's instructions on registers alone."""
-    rates = []
-    for _ in range(100):
-        started = time.perf_counter_ns()
-        done = _scorer.spin(instruction_set(), 100_000)
-        rates.append(done / (time.perf_counter_ns() - started))
-    return max(rates)
+    with tempfile.TemporaryDirectory() as folder:
+        source, program = Path(__file__).with_name("peak.cpp"), Path(folder, "peak")
+        subprocess.run(["c++", "-O1", "-o", program, source], check=True)
+        return float(subprocess.check_output([program, instruction_set()]))
 
 
 def _products_a_word(model: Path) -> int:

@@ -7,7 +7,7 @@ from pathlib import Path
 from treegraft.parser.support.errors import InputError
 from treegraft.parser.support.files import FilePath
 from treegraft.pipeline.models.saved import read_model
-from treegraft.pipeline.tagger.quantized import QuantizedTagger
+from treegraft.pipeline.tagger.quantized import CompactTagger
 from treegraft.pipeline.tagger.tagger import Tagger
 
 
@@ -31,7 +31,7 @@ def load_model(folder: Path, device: str = "auto", encoder: FilePath | None = No
         raise InputError("this model has no pretrained encoder, so give none", str(folder))
     if compact and device in ("auto", "cpu"):
         with saved.blamed():
-            return QuantizedTagger(saved)
+            return CompactTagger(saved)
     try:
         from treegraft.pipeline.tagger.torch_tagger import torch_tagger
     except ModuleNotFoundError as missing:

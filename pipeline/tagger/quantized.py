@@ -1,12 +1,14 @@
-"""Prediction in 8 bits, for compact models on a CPU. It needs neither torch nor numpy."""
+"""Prediction in 8 bits, on a CPU. It needs neither torch nor numpy."""
 
 from __future__ import annotations
 
 import struct
+from abc import abstractmethod
 from array import array
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import chain
+from typing import Any
 
 from safetensors import deserialize
 
@@ -19,6 +21,27 @@ from treegraft.pipeline.tagger.tagger import Tagger
 
 _CACHE_BYTES = 64 << 20
 
+Tensors = dict[str, dict[str, Any]]  # by name: the dtype, shape and data, as safetensors gives them
+
+
+def listed(tensors: Tensors, prefix: str = "") -> list[tuple[str, str, list[int], bytes]]:
+    """The tensors under a prefix, without it, as the kernel takes them."""
+    return [
+        (name.removeprefix(prefix), tensor["dtype"], tensor["shape"], tensor["data"])
+        for name, tensor in tensors.items()
+        if name.startswith(prefix)
+    ]
+
+
+def _rows(tensors: Tensors, name: str) -> list[Sequence[float]]:
+    """A matrix that is stored in half precision, or as bytes with a scale for each row."""
+    matrix = tensors[name]
+    if matrix["dtype"] == "F16":
+        return list(struct.iter_unpack(f"<{matrix['shape'][1]}e", matrix["data"]))
+    rows = struct.iter_unpack(f"{matrix['shape'][1]}b", matrix["data"])
+    scales = memoryview(tensors[f"{name}.scales"]["data"]).cast("f")
+    return [[scale * value for value in row] for scale, row in zip(scales, rows, strict=True)]
+
 
 class QuantizedTagger(Tagger):
     """Rounds a saved model's weights, and each word's activations, to 8 bits.
@@ -26,10 +49,9 @@ class QuantizedTagger(Tagger):
     A sentence gets the same scores alone, in any batch, and with any instruction set.
     """
 
-    def __init__(self, saved: SavedModel) -> None:
+    def __init__(self, saved: SavedModel, tensors: Tensors) -> None:
         description = saved.description
         supertags = description["supertags"]
-        tensors = dict(deserialize(saved.weights))
         super().__init__(
             supertags,
             description["start"],
@@ -38,32 +60,27 @@ class QuantizedTagger(Tagger):
             saved.function_set,
             bytes(tensors[SIMPLER]["data"]) if SIMPLER in tensors else b"",
         )
-        for table, entries in description["vocabulary"].items():
-            if tensors[f"encoder.{table}"]["shape"][0] != len(RESERVED) + len(entries):
-                raise ValueError("the vocabulary does not fit the weights")
         if PARTS in tensors:
             parts = tensors[PARTS]["data"]
         else:
             parts = array("i", chain.from_iterable(part_table(supertags)[1])).tobytes()
-        halves = [
-            (name, tensor["shape"], tensor["data"])
-            for name, tensor in tensors.items()
-            if tensor["dtype"] == "F16"
-        ]
-        self._network = _scorer.Ensemble(self._instructions, halves, parts, self._tag_ids)
+        self._network = _scorer.Ensemble(
+            self._instructions, listed(tensors), parts, self._supertags
+        )
         self._contexts = [
-            tensor for name, tensor in tensors.items() if name.endswith("functions.contexts")
+            _rows(tensors, name) for name in sorted(tensors) if name.endswith("functions.contexts")
         ]
         self._check_functions()
         self._folder = saved.folder
-        self._speller = Speller(description["vocabulary"])
-        self._cache: dict[str, bytes] = {}
-        self._cached_bytes = 0
+
+    @abstractmethod
+    def codes(self, sentences: Sequence[Sequence[str]]) -> tuple[bytes, ...]:
+        """For each word of the sentences, what the network is given of it (see kernel/codes.h)."""
 
     def _predict(
         self, sentences: list[list[str]], choices: _scorer.Choices, functions: bool
     ) -> Sequence[float]:
-        codes = self.codes(list(chain.from_iterable(sentences)))
+        codes = self.codes(sentences)
         try:
             scores = self._network.score(list(map(len, sentences)), codes, functions, choices)
         except OverflowError as error:
@@ -72,8 +89,8 @@ class QuantizedTagger(Tagger):
 
     def _check_functions(self) -> None:
         known = self.function_set
-        shapes = {(*tensor["shape"], tensor["dtype"]) for tensor in self._contexts}
-        expected = {(1 + len(known.contexts), len(known.classes), "F16")} if known else set()
+        shapes = {(len(rows), len(row)) for rows in self._contexts for row in rows}
+        expected = {(1 + len(known.contexts), len(known.classes))} if known else set()
         if shapes != expected or self._network.function_classes != len(self.functions):
             raise ValueError("the function tags do not fit the weights")
 
@@ -82,15 +99,29 @@ class QuantizedTagger(Tagger):
 
     @cached_property
     def _mean_contexts(self) -> list[list[float]]:
-        row = f"<{len(self.functions)}e"
-        members = [struct.iter_unpack(row, tensor["data"]) for tensor in self._contexts]
+        members = self._contexts
         return [
             [sum(values) / len(members) for values in zip(*rows, strict=True)]
             for rows in zip(*members, strict=True)
         ]
 
-    def codes(self, words: list[str]) -> tuple[bytes, ...]:
-        """For each word, all that depends on its spelling alone (see kernel/encoder.h)."""
+
+class CompactTagger(QuantizedTagger):
+    """A model whose encoder reads each word's spelling."""
+
+    def __init__(self, saved: SavedModel) -> None:
+        tensors, vocabulary = dict(deserialize(saved.weights)), saved.description["vocabulary"]
+        for table, entries in vocabulary.items():
+            if tensors[f"encoder.{table}"]["shape"][0] != len(RESERVED) + len(entries):
+                raise ValueError("the vocabulary does not fit the weights")
+        super().__init__(saved, tensors)
+        self._speller = Speller(vocabulary)
+        self._cache: dict[str, bytes] = {}
+        self._cached_bytes = 0
+
+    def codes(self, sentences: Sequence[Sequence[str]]) -> tuple[bytes, ...]:
+        """For each word, all that depends on its spelling alone (see kernel/compact.h)."""
+        words = list(chain.from_iterable(sentences))
         # A full cache is replaced and never emptied, so other threads keep theirs with no lock.
         cache = self._cache
         new = list(set(words).difference(cache))

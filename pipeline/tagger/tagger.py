@@ -63,11 +63,20 @@ class FunctionLayer(NamedTuple):
     table: Sequence[Sequence[float]]
 
 
+class RawBeliefs(NamedTuple):
+    """The network's own distributions, each as starts, ids and probabilities, and its states."""
+
+    tags: tuple[memoryview[Any], ...]
+    heads: tuple[memoryview[Any], ...]
+    states: bytes  # for each token, a row of floats from the first member's encoder
+
+
 class Tagged(Scores):
     """Scores from a tagger, which can also choose function tags if it was asked to score them."""
 
     function_layer: FunctionLayer | None = None
     function_scores: Sequence[float] = ()  # for each token, of each class
+    beliefs: RawBeliefs | None = None
 
     def functions(
         self, sentence: int, supertags: Sequence[str], heads: Sequence[int]
@@ -106,6 +115,7 @@ class Tagger(ABC):
         start: The labels that a whole tree may have.
         conventions: How its text is split into tokens.
         temperature: What calibrates the probabilities of phrases; ``score`` does not use it.
+        simpler: The table of supertags that differ only by levels (see treebank/levels.py).
     """
 
     def __init__(
@@ -128,10 +138,10 @@ class Tagger(ABC):
         labels = list(map(plain_label, self.inventory.preterminals))
         self.parts_of_speech = sorted(set(labels))
         self._given = GivenPacker(self.parts_of_speech, self.inventory)
-        self._tag_ids = array("i", map(self._given.tag_id, labels)).tobytes()
+        tag_ids = array("i", map(self._given.tag_id, labels)).tobytes()
         self._instructions = instruction_set()
-        self._simpler = simpler
-        self._choices([], TagSettings(), None)  # which checks that table
+        self.simpler = self._simpler = simpler
+        self._supertags = _scorer.Inventory(tag_ids, simpler)
 
     def check_tag(self, tag: str) -> None:
         """Raise an ``InputError``, which lists the nearest, if a part of speech is unknown."""
@@ -148,6 +158,7 @@ class Tagger(ABC):
         settings: TagSettings,
         given: GivenRows | None = None,
         functions: bool = False,
+        beliefs: bool = False,
     ) -> Tagged:
         """Find the best supertags and heads of each word.
 
@@ -157,6 +168,7 @@ class Tagger(ABC):
             given: For each sentence ``None``, or for each of its words a ``Given`` or ``None``.
                 Whatever disagrees is dropped first, so an unlikely choice is still found.
             functions: Whether to score function tags too.
+            beliefs: Whether to keep what a student learns from, as ``Tagged.beliefs``.
 
         Raises:
             InputError: What is given does not fit the model or the sentence, or the model has no
@@ -166,31 +178,27 @@ class Tagger(ABC):
             self.check_functions()
         listed = [list(words) for words in sentences]
         starts = array("i", accumulate(map(len, listed), initial=0))
-        choices = self._choices(listed, settings, given)
+        choices = _scorer.Choices(
+            self._instructions,
+            self._supertags,
+            starts[-1],
+            self._given.pack(listed, given),
+            settings.max_tags,
+            min(settings.max_heads, 1 + starts[-1]),
+            settings.min_probability,
+            settings.head_weight,
+            beliefs,
+        )
         function_scores = self._predict(listed, choices, functions)
         batch = _kernel.Batch(starts, *_arrays(*choices.tags()), *_arrays(*choices.heads()))
         tagged = Tagged(listed, self.inventory, batch)
         if functions and self.function_set:
             tagged.function_layer = FunctionLayer(self.function_set, self._function_table())
             tagged.function_scores = function_scores
+        if beliefs:
+            tags, heads, states = choices.beliefs()
+            tagged.beliefs = RawBeliefs(_arrays(*tags), _arrays(*heads), states)
         return tagged
-
-    def _choices(
-        self, sentences: list[list[str]], settings: TagSettings, given: GivenRows | None
-    ) -> _scorer.Choices:
-        tokens = sum(map(len, sentences))
-        choices = _scorer.Choices(
-            self._instructions,
-            tokens,
-            self._tag_ids,
-            self._given.pack(sentences, given),
-            settings.max_tags,
-            min(settings.max_heads, 1 + tokens),
-            settings.min_probability,
-            settings.head_weight,
-        )
-        choices.prefer(self._simpler)
-        return choices
 
     def _function_table(self) -> Sequence[Sequence[float]]:
         """The mean of the members' ``functions.contexts``."""

@@ -1,15 +1,29 @@
-nanobind_add_module(_scorer NOMINSIZE bindings.cpp portable.cpp)
+nanobind_add_module(_scorer NOMINSIZE STABLE_ABI bindings.cpp portable.cpp)
 install(TARGETS _scorer LIBRARY DESTINATION treegraft/pipeline/tagger)
 
 if(CMAKE_CXX_COMPILER_ID MATCHES "GNU|Clang" AND NOT MSVC)
   # A fused multiply-add rounds once, so scores would differ between CPUs.
   target_compile_options(_scorer PRIVATE -ffp-contract=off -fno-math-errno)
-  # Only these two files may hold the newer instructions: the module chooses when it runs.
-  if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64" AND NOT CMAKE_OSX_ARCHITECTURES MATCHES "arm")
-    target_sources(_scorer PRIVATE avx2.cpp vnni.cpp)
-    target_compile_definitions(_scorer PRIVATE TREEGRAFT_X86)
-    set_source_files_properties(avx2.cpp PROPERTIES COMPILE_OPTIONS "-mavx2")
-    set_source_files_properties(vnni.cpp PROPERTIES COMPILE_OPTIONS
-      "-mavx512f;-mavx512bw;-mavx512dq;-mavx512vl;-mavx512vnni")
+  # Only these files may hold the newer instructions: the module chooses when it runs.
+  function(add_routines file definition)
+    target_sources(_scorer PRIVATE ${file})
+    target_compile_definitions(_scorer PRIVATE ${definition})
+    set_source_files_properties(${file} PROPERTIES COMPILE_OPTIONS "${ARGN}")
+  endfunction()
+
+  set(processor "${CMAKE_SYSTEM_PROCESSOR}")
+  if(APPLE AND CMAKE_OSX_ARCHITECTURES)
+    set(processor "${CMAKE_OSX_ARCHITECTURES}")  # a build for both kinds gets the portable routines
+  endif()
+  include(CheckCXXSourceCompiles)
+  if(processor MATCHES "^(x86_64|AMD64|amd64)$")
+    add_routines(avx2.cpp TREEGRAFT_X86 -mavx2)
+    add_routines(vnni.cpp TREEGRAFT_X86 -mavx512f -mavx512bw -mavx512dq -mavx512vl -mavx512vnni)
+    check_cxx_source_compiles([[int main() { asm("%{vex%} vpdpbusd %%ymm0, %%ymm0, %%ymm0" :); }]] ASSEMBLES_AVX_VNNI)
+    if(ASSEMBLES_AVX_VNNI)
+      add_routines(avx_vnni.cpp TREEGRAFT_AVX_VNNI -mavx2)
+    endif()
+  elseif(processor MATCHES "^(aarch64|arm64|ARM64)$")
+    add_routines(neon.cpp TREEGRAFT_NEON -march=armv8.2-a+dotprod)
   endif()
 endif()

@@ -8,63 +8,9 @@
 namespace treegraft::tagger {
 namespace {
 
+#include "tiles.h"
 #include "x86.h"
-
-struct Floats {
-    __m256 low, high;
-};
-
-inline __m256i load_integers(const std::byte* from) { return _mm256_loadu_si256(reinterpret_cast<const __m256i*>(from)); }
-inline void store_integers(std::byte* to, __m256i x) { _mm256_storeu_si256(reinterpret_cast<__m256i*>(to), x); }
-
-inline Floats all(float x) { return {_mm256_set1_ps(x), _mm256_set1_ps(x)}; }
-inline Floats load(const float* from) { return {_mm256_loadu_ps(from), _mm256_loadu_ps(from + 8)}; }
-inline void store(float* to, Floats x) { _mm256_storeu_ps(to, x.low), _mm256_storeu_ps(to + 8, x.high); }
-inline Floats operator+(Floats a, Floats b) { return {a.low + b.low, a.high + b.high}; }
-inline Floats operator-(Floats a, Floats b) { return {a.low - b.low, a.high - b.high}; }
-inline Floats operator*(Floats a, Floats b) { return {a.low * b.low, a.high * b.high}; }
-inline Floats operator/(Floats a, Floats b) { return {a.low / b.low, a.high / b.high}; }
-inline Floats max(Floats a, Floats b) { return {_mm256_max_ps(a.low, b.low), _mm256_max_ps(a.high, b.high)}; }
-inline Floats min(Floats a, Floats b) { return {_mm256_min_ps(a.low, b.low), _mm256_min_ps(a.high, b.high)}; }
-inline float total(Floats x) { return total(x.low + x.high); }
-inline float greatest(Floats x) { return greatest(_mm256_max_ps(x.low, x.high)); }
-
-inline Floats one_if_greater(Floats a, Floats b) {
-    const __m256 one = _mm256_set1_ps(1.f);
-    return {_mm256_and_ps(_mm256_cmp_ps(a.low, b.low, _CMP_GT_OQ), one),
-            _mm256_and_ps(_mm256_cmp_ps(a.high, b.high, _CMP_GT_OQ), one)};
-}
-
-inline uint32_t bits_at_least(Floats a, Floats b) {
-    return _mm256_movemask_ps(_mm256_cmp_ps(a.low, b.low, _CMP_GE_OQ)) |
-           _mm256_movemask_ps(_mm256_cmp_ps(a.high, b.high, _CMP_GE_OQ)) << 8;
-}
-
-inline Floats low_bits_as_exponent(Floats x) {
-    const auto shifted = [](__m256 half) { return _mm256_castsi256_ps(_mm256_slli_epi32(_mm256_castps_si256(half), 23)); };
-    return {shifted(x.low), shifted(x.high)};
-}
-
-inline __m256i low_shorts(Floats x) {
-    const auto masked = [](__m256 half) { return _mm256_and_si256(_mm256_castps_si256(half), _mm256_set1_epi32(0xffff)); };
-    // Packing works within halves of a register, which leaves its quarters in the order 0, 2, 1, 3.
-    return _mm256_permute4x64_epi64(_mm256_packus_epi32(masked(x.low), masked(x.high)), _MM_SHUFFLE(3, 1, 2, 0));
-}
-
-inline void store_low_shorts(std::byte* to, Floats x) { store_integers(to, low_shorts(x)); }
-
-inline void store_low_bytes(uint8_t* to, Floats x) {
-    const __m256i shorts = low_shorts(x);
-    _mm_storeu_si128(reinterpret_cast<__m128i*>(to),
-                     _mm_packus_epi16(_mm256_castsi256_si128(shorts), _mm256_extracti128_si256(shorts, 1)));
-}
-
-inline Floats load_shorts(const std::byte* from) {
-    const auto widened = [](const std::byte* half) {
-        return _mm256_cvtepi32_ps(_mm256_cvtepi16_epi32(_mm_loadu_si128(reinterpret_cast<const __m128i*>(half))));
-    };
-    return {widened(from), widened(from + 16)};
-}
+#include "avx_floats.h"
 
 // The usual 8-bit product on AVX2 takes two multiplying instructions: one for the bytes, and one to
 // widen its 16-bit results. Here a whole run (see RUN) is added up before it is widened. The sums
@@ -145,28 +91,13 @@ struct Tile {
         static_assert(RUN == 2 * LANES);
         if (inputs % RUN) add_run<ROWS, LANES / STEP>(input, inputs, weights, totals);
         const Product q = p;  // a copy, which the stores below cannot be thought to change
-        const Floats weight_scales = load(q.weight_scales + column);
 #pragma GCC unroll 6
-        for (int r = 0; r < ROWS; ++r) {
-            const int row = first + r;
-            const Floats sum{_mm256_cvtepi32_ps(totals[r][0]), _mm256_cvtepi32_ps(totals[r][1])};
-            store(q.out.data + row * q.out.stride + column,
-                  load(q.base.data + row * q.base.stride + column) + sum * weight_scales * all(q.input_scales[row]));
-        }
+        for (int r = 0; r < ROWS; ++r) finish(q, first + r, column, totals[r][0], totals[r][1]);
     }
 };
 
 void multiply(const Product& p) {
     for (int column = 0; column < p.outputs; column += LANES) for_row_tiles<Tile>(p.rows, p, column);
-}
-
-int64_t spin(int rounds) {
-    constexpr int SUMS = 12;
-    __m256i sums[SUMS] = {};
-    for (int round = 0; round < rounds; ++round)
-#pragma GCC unroll 12
-        for (__m256i& sum : sums) add_products(sum, _mm256_set1_epi8(1), _mm256_set1_epi8(1));
-    return int64_t{rounds} * SUMS * sizeof(__m256i);
 }
 
 #include "float_routines.h"

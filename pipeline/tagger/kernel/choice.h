@@ -3,6 +3,7 @@
 #pragma once
 
 #include <numeric>
+#include <optional>
 
 #include "arrays.h"
 
@@ -168,46 +169,66 @@ private:
     }
 };
 
+// What choosing needs to know of a model's supertags.
+struct Inventory {
+    const std::vector<int32_t> parts_of_speech;
+    const std::vector<Simpler> simpler;  // in the order of their supertags
+    std::vector<int32_t> first_simpler;  // supertag t has the rows first_simpler[t] to first_simpler[t + 1]
+
+    Inventory(std::vector<int32_t> parts, std::vector<Simpler> rows)
+        : parts_of_speech(std::move(parts)), simpler(std::move(rows)), first_simpler(size() + 1) {
+        int last = 0;
+        for (const Simpler& row : simpler) {
+            require(last <= row.supertag && row.supertag < size() && row.simpler >= 0 && row.simpler < size(),
+                    "a simpler supertag is out of range");
+            ++first_simpler[(last = row.supertag) + 1];
+        }
+        std::partial_sum(first_simpler.begin(), first_simpler.end(), first_simpler.begin());
+    }
+
+    int size() const { return count(parts_of_speech); }
+};
+
+// What a student learns from: the network's own distributions, before simpler supertags are raised
+// and heads are weighed, and a row of its encoder's states for each token.
+struct Beliefs {
+    static constexpr int MOST = 24;
+    static constexpr double LEAST = 1e-4;
+
+    Shortlists tags, heads;
+    std::vector<float> states;
+
+    Beliefs(const Routines& routines, int tokens) : tags(routines, tokens, MOST, LEAST), heads(routines, tokens, MOST, LEAST) {}
+};
+
 // The supertags and heads of some sentences' tokens, which are numbered through from 0.
 class Choices {
 public:
-    const std::vector<int32_t> parts_of_speech;  // of each supertag
+    const Inventory& inventory;
     Shortlists tags, heads;
+    std::optional<Beliefs> beliefs;
 
-    Choices(const Routines& routines, int tokens, std::vector<int32_t> parts, std::vector<Given> given, int max_tags,
-            int max_heads, double min_probability, float head_weight)
-        : parts_of_speech(std::move(parts)), tags(routines, tokens, max_tags, min_probability),
+    Choices(const Routines& routines, const Inventory& inventory, int tokens, std::vector<Given> given, int max_tags,
+            int max_heads, double min_probability, float head_weight, bool with_beliefs)
+        : inventory(inventory), tags(routines, tokens, max_tags, min_probability),
           heads(routines, tokens, max_heads, min_probability), tokens_(tokens), given_(std::move(given)),
-          head_weight_(head_weight) {
+          head_weight_(head_weight), places_(inventory.size(), FREE) {
+        if (with_beliefs) beliefs.emplace(routines, tokens);
         require(given_.empty() || count(given_) == tokens, "there must be one entry of what is given for each token");
         require(head_weight > 0 && head_weight < 1e6f, "the heads' weight is out of range");
         for (const Given& each : given_)
-            require(each.supertag >= FREE && each.supertag < count(parts_of_speech) && each.head >= FREE,
+            require(each.supertag >= FREE && each.supertag < inventory.size() && each.head >= FREE,
                     "a given supertag or head is out of range");
     }
 
     int tokens() const { return tokens_; }
     Given given(int token) const { return given_.empty() ? Given{} : given_[token]; }
 
-    // The rows are in the order of their supertags.
-    void prefer(std::vector<Simpler> simpler) {
-        const int size = count(parts_of_speech);
-        first_simpler_.assign(size + 1, 0);
-        int last = 0;
-        for (const Simpler& row : simpler) {
-            require(last <= row.supertag && row.supertag < size && row.simpler >= 0 && row.simpler < size,
-                    "a simpler supertag is out of range");
-            ++first_simpler_[(last = row.supertag) + 1];
-        }
-        std::partial_sum(first_simpler_.begin(), first_simpler_.end(), first_simpler_.begin());
-        simpler_ = std::move(simpler);
-        places_.assign(size, FREE);
-    }
-
     // From the scores of the supertags that are worth considering.
     void choose_tags(int token, std::vector<Candidate>& candidates) {
         if (given(token).supertag != FREE) return tags.fix(token, given(token).supertag);
-        if (!simpler_.empty()) raise_simpler(candidates);
+        if (beliefs) beliefs->tags.choose(token, candidates);
+        if (!inventory.simpler.empty()) raise_simpler(candidates);
         tags.choose(token, candidates);
     }
 
@@ -215,12 +236,12 @@ public:
     void choose_tags(int token, const float* scores) {
         const Given fixed = given(token);
         if (fixed.supertag != FREE) return tags.fix(token, fixed.supertag);
-        const int size = count(parts_of_speech);
+        const int size = inventory.size();
         row_.assign(scores, scores + size);
         row_.resize(padded(size), FORBIDDEN);
         if (fixed.limits_parts())
             for (int id = 0; id < size; ++id)
-                if (!fixed.allows(parts_of_speech[id])) row_[id] = FORBIDDEN;
+                if (!fixed.allows(inventory.parts_of_speech[id])) row_[id] = FORBIDDEN;
         choose_tags(token, tags.near_best(row_.data(), count(row_)));
     }
 
@@ -228,9 +249,13 @@ public:
     void choose_heads(int token, int position, const float* scores, int size) {
         if (given(token).head != FREE) return heads.fix(token, given(token).head);
         row_.assign(padded(size), FORBIDDEN);
-        for (int head = 0; head < size; ++head) row_[head] = scores[head] * head_weight_;
-        row_[position] = FORBIDDEN;
-        heads.choose(token, heads.near_best(row_.data(), count(row_)));
+        const auto choose = [&](Shortlists& lists, float weight) {
+            for (int head = 0; head < size; ++head) row_[head] = scores[head] * weight;
+            row_[position] = FORBIDDEN;
+            lists.choose(token, lists.near_best(row_.data(), count(row_)));
+        };
+        if (beliefs) choose(beliefs->heads, 1);
+        choose(heads, head_weight_);
     }
 
 private:
@@ -240,9 +265,7 @@ private:
     const std::vector<Given> given_;
     const float head_weight_;
     Buffer<float> row_;
-    std::vector<Simpler> simpler_;
-    std::vector<int32_t> first_simpler_;  // supertag t has the rows first_simpler_[t] to first_simpler_[t + 1]
-    std::vector<int32_t> places_;         // of each supertag among the candidates; FREE between tokens
+    std::vector<int32_t> places_;  // of each supertag among the candidates; FREE between tokens
 
     // score(simpler) = max(score(simpler), score(supertag) + LEVEL_COST * levels), over all rows.
     void raise_simpler(std::vector<Candidate>& candidates) {
@@ -250,8 +273,8 @@ private:
         for (int i = 0; i < scored; ++i) places_[candidates[i].id] = i;
         for (int i = 0; i < scored; ++i) {
             const auto [score, id] = candidates[i];
-            for (int row = first_simpler_[id]; row < first_simpler_[id + 1]; ++row) {
-                const Candidate raised{score + LEVEL_COST * simpler_[row].levels, simpler_[row].simpler};
+            for (int row = inventory.first_simpler[id]; row < inventory.first_simpler[id + 1]; ++row) {
+                const Candidate raised{score + LEVEL_COST * inventory.simpler[row].levels, inventory.simpler[row].simpler};
                 int32_t& place = places_[raised.id];
                 if (place == FREE) place = count(candidates), candidates.push_back(raised);
                 candidates[place].score = std::max(candidates[place].score, raised.score);

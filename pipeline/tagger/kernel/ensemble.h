@@ -19,23 +19,24 @@ public:
         for (const Tensors& own : each) {
             const Member& member = members_.emplace_back(routines, own);
             require(member.function_classes() == function_classes(), "the members differ in their function tags");
-            code_bytes_ += member.encoder.code_bytes();
+            root_.resize(root_.size() + member.encoder->code_bytes());
+            member.encoder->write_root(root_.data() + root_.size() - member.encoder->code_bytes());
             feature_width_ += member.feature_width();
         }
         add_screen(each, parts, parts_of_speech);
-        root_.resize(code_bytes_);
-        spell({WordIds{}}, {root_.data()});
     }
 
-    size_t code_bytes() const { return code_bytes_; }
+    size_t code_bytes() const { return root_.size(); }
     int function_classes() const { return members_[0].function_classes(); }
 
     // Writes each word's code, which is its members' codes one after the other.
     void spell(const std::vector<WordIds>& words, const std::vector<std::byte*>& codes) const {
         size_t offset = 0;
         for (const Member& member : members_) {
-            member.encoder.spell(words.data(), count(words), codes.data(), offset);
-            offset += member.encoder.code_bytes();
+            const auto* compact = dynamic_cast<const CompactEncoder*>(member.encoder.get());
+            require(compact, "only a compact encoder spells words");
+            compact->spell(words.data(), count(words), codes.data(), offset);
+            offset += compact->code_bytes();
         }
     }
 
@@ -51,12 +52,13 @@ public:
             if (length) sentences.push_back({tokens, length});
             tokens += length;
         }
-        require(tokens == choices.tokens() && count(choices.parts_of_speech) == supertags_, "the choices are for other input");
+        require(tokens == choices.tokens() && choices.inventory.size() == supertags_, "the choices are for other input");
         std::stable_sort(sentences.begin(), sentences.end(), [](Sentence a, Sentence b) { return a.words > b.words; });
 
         Work work{codes, choices};
         work.features.reshape(tokens, feature_width_);
         if (functions) work.functions.resize(static_cast<size_t>(tokens) * function_classes());
+        if (choices.beliefs) choices.beliefs->states.resize(static_cast<size_t>(tokens) * members_[0].states().size());
         for (int first = 0, size; first < count(sentences); first += size) {
             size = std::clamp(BATCH_WORDS / sentences[first].words / TILE * TILE, TILE, BATCH_SENTENCES);
             size = std::min(size, count(sentences) - first);
@@ -68,7 +70,7 @@ public:
 
 private:
     static constexpr int MOST_PARTS = 16;
-    // A batch is whole tiles of rows (see x86.h): enough to share the reading of the weights, and
+    // A batch is whole tiles of rows (see tiles.h): enough to share the reading of the weights, and
     // few enough to stay in the cache.
     static constexpr int TILE = 6, BATCH_SENTENCES = 24, BATCH_WORDS = 600;
 
@@ -88,7 +90,6 @@ private:
     const Routines& routines_;
     const int supertags_;
     std::vector<Member> members_;
-    size_t code_bytes_ = 0;
     int feature_width_ = 0;
     std::optional<SupertagScreen> screen_;
     std::vector<std::byte> root_;
@@ -150,8 +151,16 @@ private:
                     if (&member == &members_.back()) work.choices.choose_heads(token, i, work.arcs[row], length);
                 }
             };
-            member.run(batch, codes, offset, scratch, add_scores);
-            offset += member.encoder.code_bytes();
+            const auto note_states = [&](int s) {
+                if (!work.choices.beliefs || &member != &members_[0]) return;
+                const size_t size = member.states().size();
+                for (int i = 1; i < batch.length(s); ++i) {
+                    float* const out = &work.choices.beliefs->states[(sentences[s].first_token + i - 1) * size];
+                    member.states().each([&](int from, int to, int part) { std::copy_n(scratch.joined[i] + to, part, out + from); });
+                }
+            };
+            member.run(batch, codes, offset, scratch, note_states, add_scores);
+            offset += member.encoder->code_bytes();
             column += member.feature_width();
         }
     }

@@ -2,6 +2,8 @@
 // set's file defines that type and then includes this one, inside its anonymous namespace.
 // No template of the standard library may be used here: the linker would keep one copy of it, and
 // that could be the one with instructions that the CPU lacks.
+// Of the operations on Floats, swapped<D>(x) gives each lane i the value of lane i ^ D, and
+// blended<D>(a, b) gives it that of b if i & D, and else that of a.
 
 // Adding 1.5 * 2^23 to a small float rounds it, and leaves the integer in the lowest bits.
 constexpr float ROUNDER = 12582912.f;
@@ -51,6 +53,30 @@ void combine(const Combination& c) {
     if (c.rows - row == 3) combine_rows<3>(c, row);
     if (c.rows - row == 2) combine_rows<2>(c, row);
     if (c.rows - row == 1) combine_rows<1>(c, row);
+}
+
+// One round of a transposition: the rows that lie DISTANCE apart exchange the blocks off their diagonal.
+template <int DISTANCE>
+inline void exchange(Floats (&block)[LANES]) {
+#pragma GCC unroll 16
+    for (int r = 0; r < LANES; ++r)
+        if (!(r & DISTANCE)) {
+            const Floats upper = block[r], lower = block[r | DISTANCE];
+            block[r] = blended<DISTANCE>(upper, swapped<DISTANCE>(lower));
+            block[r | DISTANCE] = blended<DISTANCE>(swapped<DISTANCE>(upper), lower);
+        }
+}
+
+void transpose(int rows, int width, Rows<const float> values, Rows<float> out) {
+    for (int first = 0; first < rows; first += LANES)
+        for (int column = 0; column < width; column += LANES) {
+            Floats block[LANES];
+#pragma GCC unroll 16
+            for (int r = 0; r < LANES; ++r) block[r] = first + r < rows ? load(values.data + (first + r) * values.stride + column) : all(0.f);
+            exchange<1>(block), exchange<2>(block), exchange<4>(block), exchange<8>(block);
+#pragma GCC unroll 16
+            for (int c = 0; c < LANES; ++c) store(out.data + (column + c) * out.stride + first, block[c]);
+        }
 }
 
 float dot(const float* left, const float* right, int width) {
@@ -108,6 +134,73 @@ void normalize(const float* row, int width, int count, float size, float* out) {
     for (int i = 0; i < width; i += LANES) store(out + i, load(row + i) * factor);
 }
 
+// Layer normalization (Ba, Kiros and Hinton 2016). Padding is zero, and adds mean^2 to the squares.
+void standardize(float* row, int width, int count, float epsilon, const float* gains, const float* offsets) {
+    Floats sum = all(0.f), squares = all(0.f);
+    for (int i = 0; i < width; i += LANES) sum = sum + load(row + i);
+    const float mean = total(sum) / count;
+    for (int i = 0; i < width; i += LANES) squares = squares + (load(row + i) - all(mean)) * (load(row + i) - all(mean));
+    const float variance = (total(squares) - (width - count) * mean * mean) / count;
+    const Floats factor = all(1 / sqrtf((variance > 0 ? variance : 0) + epsilon));
+    for (int i = 0; i < width; i += LANES)
+        store(row + i, (load(row + i) - all(mean)) * factor * load(gains + i) + load(offsets + i));
+}
+
+// Each two lanes that lie DISTANCE apart, a and b, become a + b and a - b.
+template <int DISTANCE>
+inline Floats butterflies(Floats x) {
+    constexpr auto sign = [](int lane) { return lane & DISTANCE ? -1.f : 1.f; };
+    static constexpr float SIGNS[LANES] = {sign(0), sign(1), sign(2),  sign(3),  sign(4),  sign(5),  sign(6),  sign(7),
+                                           sign(8), sign(9), sign(10), sign(11), sign(12), sign(13), sign(14), sign(15)};
+    return swapped<DISTANCE>(x) + x * load(SIGNS);
+}
+
+// The fast Walsh-Hadamard transform: butterflies at each distance that is a power of two.
+template <int VECTORS>
+void rotate_blocks(const float* row, int width, const float* centre, const float* factors, float* out) {
+    for (int first = 0; first < width; first += VECTORS * LANES) {
+        Floats block[VECTORS];
+#pragma GCC unroll 16
+        for (int v = 0; v < VECTORS; ++v) {
+            const int i = first + v * LANES;
+            const Floats x = (load(row + i) - load(centre + i)) * load(factors + i);
+            block[v] = butterflies<8>(butterflies<4>(butterflies<2>(butterflies<1>(x))));
+        }
+#pragma GCC unroll 4
+        for (int distance = 1; distance < VECTORS; distance *= 2)
+#pragma GCC unroll 16
+            for (int v = 0; v < VECTORS; ++v)
+                if (!(v & distance)) {
+                    const Floats a = block[v], b = block[v | distance];
+                    block[v] = a + b, block[v | distance] = a - b;
+                }
+#pragma GCC unroll 16
+        for (int v = 0; v < VECTORS; ++v) store(out + first + v * LANES, block[v]);
+    }
+}
+
+void rotate(const float* row, int width, const float* centre, const float* factors, float* out) {
+    switch (rotated_size(width) / LANES) {
+        case 16: return rotate_blocks<16>(row, width, centre, factors, out);
+        case 8: return rotate_blocks<8>(row, width, centre, factors, out);
+        case 4: return rotate_blocks<4>(row, width, centre, factors, out);
+        case 2: return rotate_blocks<2>(row, width, centre, factors, out);
+        default: return rotate_blocks<1>(row, width, centre, factors, out);
+    }
+}
+
+// GELU (Hendrycks and Gimpel 2016). With t = x clamped to [-4, 4], P(X < x) is 1/2 + t p(t^2), for a
+// polynomial p that is fitted to the product and reaches 0 and 1 at the ends: within 2e-4.
+void gelu(float* row, int width) {
+    constexpr float TERMS[] = {-1.58882728e-06f, 4.77638904e-05f, -8.1218752e-04f, 8.76369128e-03f, -0.064554413f, 0.397870267f};
+    for (int i = 0; i < width; i += LANES) {
+        const Floats x = load(row + i), t = clamp(x, 4.f), square = t * t;
+        Floats series = all(2.25882105e-08f);
+        for (float term : TERMS) series = series * square + all(term);
+        store(row + i, x * (series * t + all(0.5f)));
+    }
+}
+
 void rectify(float* row, int width, float slope) {
     for (int i = 0; i < width; i += LANES) store(row + i, max(load(row + i), load(row + i) * all(slope)));
 }
@@ -151,6 +244,6 @@ void rank(const float* values, int count, float* ranks) {
 }
 
 constexpr Routines routines_named(const char* name) {
-    return {name,        packed_bytes, pack,      multiply, spin,    combine, dot,           to_bytes, to_shorts,
-            from_shorts, advance,      normalize, rectify,  softmax, maximum, find_at_least, rank};
+    return {name, packed_bytes, pack, multiply, combine, transpose, dot, to_bytes, to_shorts, from_shorts, advance,
+            normalize, standardize, rotate, gelu, rectify, softmax, maximum, find_at_least, rank};
 }

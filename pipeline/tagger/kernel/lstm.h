@@ -1,7 +1,7 @@
 // A bidirectional LSTM layer over a batch of sentences.
 #pragma once
 
-#include "weights.h"
+#include "linear.h"
 
 namespace treegraft::tagger {
 

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "encoder.h"
+#include "compact.h"
 
 namespace treegraft::tagger {
 
@@ -41,10 +41,8 @@ public:
         s.sources.assign(routines_, length, width, s.both.from());
         query_.apply(s.sources, 0, length, s.queries);
 
-        s.targets.reshape(size_, padded(length));
-        s.targets.fill(size_, 0);
-        for (int j = 0; j < length; ++j)
-            for (int i = 0; i < size_; ++i) s.targets[i][j] = s.both[j][width + i];
+        s.targets.reshape(width, padded(length));
+        routines_.transpose(length, width, s.both.from(0, width), s.targets.to());
         s.arcs.reshape(length, padded(length));
         routines_.combine({length, size_, s.arcs.width, s.queries.from(), s.targets.from(), s.arcs.to()});
         for (int i = 0; i < length; ++i) {
@@ -68,10 +66,10 @@ private:
 
 class Member {
 public:
-    const Encoder encoder;
+    std::shared_ptr<const Encoder> encoder;
 
     Member(const Routines& routines, const Tensors& tensors)
-        : encoder(routines, tensors.under("encoder")), routines_(routines),
+        : encoder(encoder_of(routines, tensors)), routines_(routines),
           states_(repeated(2, tensors.size("second_pass.rightward.weight_hh_l0", 1))),
           neighbours_(repeated(3, tensors.size("context.0.weight", 0) / 3)),
           first_heads_(routines, tensors.under("first_heads"), states_), heads_(routines, tensors.under("heads"), states_),
@@ -79,8 +77,8 @@ public:
           second_pass_(routines, tensors.under("second_pass"), states_ + neighbours_),
           tag_features_(routines, tensors.under("tag_features.0"), states_ + neighbours_,
                         {{tensors.size("tags.vectors", 1)}}) {
-        if (encoder.layout().sizes != states_.sizes)
-            resize_.emplace(routines, tensors.under("resize"), encoder.layout(), states_);
+        if (encoder->layout().sizes != states_.sizes)
+            resize_.emplace(routines, tensors.under("resize"), encoder->layout(), states_);
         if (tensors.has("functions.output.weight")) {
             const Layout hidden{{tensors.size("functions.output.weight", 1)}};
             function_classes_ = tensors.size("functions.output.weight", 0);
@@ -89,14 +87,16 @@ public:
         }
     }
 
+    const Layout& states() const { return states_; }
     int feature_width() const { return tag_features_.outputs; }
     int function_classes() const { return function_classes_; }
 
-    // Calls finish(sentence) for each, with its head scores in s.arcs, its supertag features in
+    // Calls see(sentence) for each, with the encoder's normalized states at the left of s.joined. Then
+    // calls finish(sentence) for each, with its head scores in s.arcs, its supertag features in
     // s.features, and what those were made from in s.sentence.
-    template <class Finish>
-    void run(const Batch& batch, const std::vector<const std::byte*>& codes, size_t offset, Scratch& s, Finish finish) const {
-        encoder.encode(batch, codes, offset, s.encoded, s.inputs, s.lstm);
+    template <class See, class Finish>
+    void run(const Batch& batch, const std::vector<const std::byte*>& codes, size_t offset, Scratch& s, See see, Finish finish) const {
+        encoder->encode(batch, codes, offset, s.encoded, s.inputs, s.lstm);
         if (resize_) {
             s.inputs.assign(routines_, batch.rows(), s.encoded.width, s.encoded.from());
             resize_->apply(s.inputs, 0, batch.rows(), s.resized);
@@ -108,6 +108,7 @@ public:
         for (int sentence = 0; sentence < batch.sentences(); ++sentence) {
             const int first = batch.starts[sentence], length = batch.length(sentence);
             normalize(states, first, length, s);
+            see(sentence);
             first_heads_.score(length, s);
             find_neighbours(first, length, s);
             join_contexts(first, length, s);
@@ -145,6 +146,14 @@ private:
     Linear tag_features_;
     std::optional<Linear> function_features_, function_output_;
     int function_classes_ = 0;
+
+    static std::shared_ptr<const Encoder> encoder_of(const Routines& routines, const Tensors& tensors) {
+        const Tensors own = tensors.under("encoder");
+        if (!own.has("mean")) return std::make_shared<CompactEncoder>(routines, own);
+        // With no layer to resize them, the states lie as those of the second pass do.
+        const int size = own.size("mean", 0);
+        return std::make_shared<AdapterEncoder>(routines, own, tensors.has("resize.weight") ? Layout{{size}} : repeated(2, size / 2));
+    }
 
     // A sentence's states go to the left of s.joined, and in 8 bits to s.sentence.
     void normalize(const Matrix<float>& states, int first, int length, Scratch& s) const {

@@ -37,6 +37,14 @@ inline Floats max(Floats a, Floats b) { return each([&](int i) { return larger(a
 inline Floats min(Floats a, Floats b) {
     return each([&](int i) { return a.lanes[i] < b.lanes[i] ? a.lanes[i] : b.lanes[i]; });
 }
+template <int DISTANCE>
+inline Floats swapped(Floats x) {
+    return each([&](int i) { return x.lanes[i ^ DISTANCE]; });
+}
+template <int DISTANCE>
+inline Floats blended(Floats a, Floats b) {
+    return each([&](int i) { return i & DISTANCE ? b.lanes[i] : a.lanes[i]; });
+}
 inline Floats one_if_greater(Floats a, Floats b) {
     return each([&](int i) { return a.lanes[i] > b.lanes[i] ? 1.f : 0.f; });
 }
@@ -124,8 +132,6 @@ void multiply(const Product& p) {
     if (row < p.rows) multiply_rows<1>(p, row, input);
     delete[] input;
 }
-
-int64_t spin(int) { return 0; }  // the peak of an unknown CPU is unknown
 
 #include "float_routines.h"
 

@@ -24,6 +24,9 @@ constexpr int RUN = 32;
 constexpr int RUN_LIMIT = INT16_MAX / BYTE_LIMIT;
 constexpr int PAIR_LIMIT = INT16_MAX / UINT8_MAX;
 
+// The largest power of two, up to 256, that divides a width.
+static constexpr int rotated_size(int width) { return (width | 256) & -(width | 256); }
+
 // Rows that lie `stride` elements apart.
 template <class T>
 struct Rows {
@@ -56,10 +59,10 @@ struct Routines {
     size_t (*packed_bytes)(int inputs, int outputs);
     void (*pack)(const int8_t* weights, int inputs, int outputs, std::byte* packed);
     void (*multiply)(const Product&);
-    // Multiplies registers and nothing else, to measure the CPU's peak. Returns the multiply-adds done.
-    int64_t (*spin)(int rounds);
 
     void (*combine)(const Combination&);
+    // out[c][r] = values[r][c], with zeros in the padding after `rows`
+    void (*transpose)(int rows, int width, Rows<const float> values, Rows<float> out);
     float (*dot)(const float* left, const float* right, int width);
     // Rounds a row to integers that span their range, and returns the scale that undoes it.
     float (*to_bytes)(const float* row, int width, uint8_t* out);
@@ -69,6 +72,12 @@ struct Routines {
     void (*advance)(const float* gates, int width, float* cells, uint8_t* hidden, float* residual);
     // out = row * size / sqrt(mean of the squares of its `count` real entries)
     void (*normalize)(const float* row, int width, int count, float size, float* out);
+    // row = (row - mean) / sqrt(variance + epsilon) * gains + offsets, over its `count` real entries
+    void (*standardize)(float* row, int width, int count, float epsilon, const float* gains, const float* offsets);
+    // out = H ((row - centre) * factors), where H is Hadamard's matrix on each block of rotated_size(width)
+    void (*rotate)(const float* row, int width, const float* centre, const float* factors, float* out);
+    // row = row * P(X < row), for a standard normal X
+    void (*gelu)(float* row, int width);
     // row = max(row, slope * row)
     void (*rectify)(float* row, int width, float slope);
     // row = softmax(row); padding must hold a very low score.
@@ -80,9 +89,7 @@ struct Routines {
     void (*rank)(const float* values, int count, float* ranks);
 };
 
-extern const Routines portable_routines;
-#ifdef TREEGRAFT_X86
-extern const Routines avx2_routines, vnni_routines;
-#endif
+// A build has only those of its kind of CPU; see instruction_sets.h.
+extern const Routines portable_routines, avx2_routines, avx_vnni_routines, vnni_routines, neon_routines;
 
 }  // namespace treegraft::tagger

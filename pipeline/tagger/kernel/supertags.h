@@ -2,7 +2,7 @@
 #pragma once
 
 #include "choice.h"
-#include "weights.h"
+#include "linear.h"
 
 namespace treegraft::tagger {
 
@@ -31,7 +31,7 @@ public:
                 std::copy_n(vectors_[own[i]], vectors_.width, weights[i]);
                 offsets[i] = bias_[own[i]];
             }
-            groups_.push_back({std::move(own), Linear(routines, weights, std::move(offsets))});
+            groups_.push_back({std::move(own), Linear(routines, weights, offsets)});
         }
     }
 

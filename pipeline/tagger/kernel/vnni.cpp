@@ -8,6 +8,8 @@
 namespace treegraft::tagger {
 namespace {
 
+#include "tiles.h"
+#include "vnni_panels.h"
 #include "x86.h"
 
 using Floats = __m512;
@@ -17,6 +19,15 @@ inline Floats load(const float* from) { return _mm512_loadu_ps(from); }
 inline void store(float* to, Floats x) { _mm512_storeu_ps(to, x); }
 inline Floats max(Floats a, Floats b) { return _mm512_max_ps(a, b); }
 inline Floats min(Floats a, Floats b) { return _mm512_min_ps(a, b); }
+template <int DISTANCE>
+inline Floats swapped(Floats x) {
+    constexpr int ORDER = DISTANCE == 1 || DISTANCE == 4 ? _MM_SHUFFLE(2, 3, 0, 1) : _MM_SHUFFLE(1, 0, 3, 2);
+    return DISTANCE < 4 ? _mm512_permute_ps(x, ORDER) : _mm512_shuffle_f32x4(x, x, ORDER);
+}
+template <int DISTANCE>
+inline Floats blended(Floats a, Floats b) {
+    return _mm512_mask_blend_ps(DISTANCE == 1 ? 0xaaaa : DISTANCE == 2 ? 0xcccc : DISTANCE == 4 ? 0xf0f0 : 0xff00, a, b);
+}
 inline Floats one_if_greater(Floats a, Floats b) {
     return _mm512_maskz_mov_ps(_mm512_cmp_ps_mask(a, b, _CMP_GT_OQ), all(1.f));
 }
@@ -34,23 +45,6 @@ inline void store_low_shorts(std::byte* to, Floats x) {
 }
 inline Floats load_shorts(const std::byte* from) {
     return _mm512_cvtepi32_ps(_mm512_cvtepi16_epi32(_mm256_loadu_si256(reinterpret_cast<const __m256i*>(from))));
-}
-
-// A panel is the starting values of its sums, which cancel BYTE_ZERO, and then its steps.
-inline ptrdiff_t panel_bytes(int inputs) { return STEP_BYTES * (1 + inputs / STEP); }
-
-size_t packed_bytes(int inputs, int outputs) { return panel_bytes(inputs) * (outputs / LANES); }
-
-void pack(const int8_t* weights, int inputs, int outputs, std::byte* packed) {
-    for (int column = 0; column < outputs; column += LANES, packed += panel_bytes(inputs)) {
-        __m512i offsets = _mm512_setzero_si512();
-        for (int k = 0; k < inputs; k += STEP) {
-            std::byte* step = packed + STEP_BYTES * (1 + k / STEP);
-            pack_step(weights + ptrdiff_t{column} * inputs + k, inputs, step);
-            offsets = _mm512_dpbusd_epi32(offsets, _mm512_set1_epi8(char(BYTE_ZERO)), _mm512_loadu_si512(step));
-        }
-        _mm512_storeu_si512(packed, _mm512_sub_epi32(_mm512_setzero_si512(), offsets));
-    }
 }
 
 // In assembly because GCC copies the sum to another register and back around the intrinsic.
@@ -99,15 +93,6 @@ void multiply(const Product& p) {
     for (; column + 4 * LANES <= p.outputs; column += 4 * LANES) for_row_tiles<Panels<4>::Tile>(p.rows, p, column);
     for (; column + 2 * LANES <= p.outputs; column += 2 * LANES) for_row_tiles<Panels<2>::Tile>(p.rows, p, column);
     if (column < p.outputs) for_row_tiles<Panels<1>::Tile>(p.rows, p, column);
-}
-
-int64_t spin(int rounds) {
-    constexpr int SUMS = 12;
-    __m512i sums[SUMS] = {};
-    for (int round = 0; round < rounds; ++round)
-#pragma GCC unroll 12
-        for (__m512i& sum : sums) asm volatile("vpdpbusd %1, %1, %0" : "+v"(sum) : "v"(_mm512_set1_epi8(1)));
-    return int64_t{rounds} * SUMS * sizeof(__m512i);
 }
 
 #include "float_routines.h"

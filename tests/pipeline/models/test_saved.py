@@ -78,7 +78,7 @@ def test_every_tensor_is_checked(tmp_path):
         lambda tensors, name: tensors.pop(name),
         lambda tensors, name: tensors.update({name: tensors[name][:0]}),
         lambda tensors, name: tensors.update({name: tensors[name][..., None]}),
-        lambda tensors, name: tensors.update({name: tensors[name].astype(np.float32)}),
+        lambda tensors, name: tensors.update({name: tensors[name].astype(np.int16)}),
         lambda tensors, name: tensors[name].fill(np.inf),
     ]
     names = sorted(safetensors.numpy.load(read_model(TINY_MODEL).weights))

@@ -41,9 +41,8 @@ def test_the_lists_are_the_top_of_a_full_softmax(
     random = np.random.default_rng(seed)
     tags = random.normal(0, 3, (words, supertags)).round(decimals).astype(np.float32)
     heads = random.normal(0, 3, (words, words + 1)).round(decimals).astype(np.float32)
-    choices = _scorer.Choices(
-        instructions, words, bytes(4 * supertags), b"", most, most, least, 0.5
-    )
+    inventory = _scorer.Inventory(bytes(4 * supertags), b"")
+    choices = _scorer.Choices(instructions, inventory, words, b"", most, most, least, 0.5, False)
     choices.add_sentence(0, tags, heads)
     assert_top_of_softmax(tags, choices.tags(), most, least)
     np.fill_diagonal(heads[:, 1:], -np.inf)
@@ -53,6 +52,7 @@ def test_the_lists_are_the_top_of_a_full_softmax(
 @pytest.mark.parametrize("instructions", _scorer.instruction_sets())
 @pytest.mark.parametrize("score", [np.nan, np.inf, -np.inf])
 def test_scores_that_are_not_finite_are_an_error(instructions, score):
-    choices = _scorer.Choices(instructions, 1, bytes(4 * 32), b"", 5, 5, 1e-6, 1.0)
+    inventory = _scorer.Inventory(bytes(4 * 32), b"")
+    choices = _scorer.Choices(instructions, inventory, 1, b"", 5, 5, 1e-6, 1.0, False)
     with pytest.raises(OverflowError, match="not finite"):
         choices.add_sentence(0, np.full((1, 32), score, np.float32), np.zeros((1, 2), np.float32))

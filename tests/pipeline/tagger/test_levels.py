@@ -4,13 +4,16 @@ from array import array
 
 import numpy as np
 import pytest
+import safetensors.numpy
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.pipeline.tagger.test_choices import assert_top_of_softmax
 from tests.support import ROOT
 from treegraft import Pipeline
+from treegraft.pipeline.models.saved import SIMPLER, model_folder, read_model
 from treegraft.pipeline.tagger import _scorer
+from treegraft.pipeline.tagger.quantized import CompactTagger
 from treegraft.pipeline.treebank.extract import Supertagging
 from treegraft.pipeline.treebank.levels import simpler_supertags
 from treegraft.pipeline.treebank.reader import TreebankReader
@@ -52,20 +55,20 @@ def test_a_simpler_supertag_scores_just_above_the_best_with_more_levels(instruct
     random = np.random.default_rng(seed)
     scores = random.normal(0, 6, (3, 40)).astype(np.float32)
     table = sorted((random.integers(20, 40), random.integers(20), 1) for _ in range(pairs))
-    choices = _scorer.Choices(instructions, 3, bytes(4 * 40), b"", 8, 8, 1e-6, 1.0)
-    choices.prefer(np.array(table, np.int32).tobytes())
+    inventory = _scorer.Inventory(bytes(4 * 40), np.array(table, np.int32).tobytes())
+    choices = _scorer.Choices(instructions, inventory, 3, b"", 8, 8, 1e-6, 1.0, True)
     choices.add_sentence(0, scores, np.zeros((3, 4), np.float32))
     expected = scores.copy()
     for supertag, simpler, _ in table:
         expected[:, simpler] = np.maximum(expected[:, simpler], scores[:, supertag] + 0.01)
     assert_top_of_softmax(expected, choices.tags(), 8, 1e-6, ties_in_order=False)
+    assert_top_of_softmax(scores, choices.beliefs()[0], 24, 1e-4)  # a student sees them unraised
 
 
 @pytest.mark.parametrize("table", [[0, 2, 1], [2, 0, 1], [0, -1, 1], [1, 0, 1, 0, 1, 1], [0, 1]])
 def test_a_table_that_does_not_fit_is_refused(table):
-    choices = _scorer.Choices("portable", 1, bytes(4 * 2), b"", 5, 5, 1e-6, 1.0)
     with pytest.raises(ValueError):
-        choices.prefer(array("i", table).tobytes())
+        _scorer.Inventory(bytes(4 * 2), array("i", table).tobytes())
 
 
 def test_a_trained_model_seldom_repeats_a_phrase(tiny_run):
@@ -78,7 +81,8 @@ def test_a_trained_model_seldom_repeats_a_phrase(tiny_run):
             for node in parse.tree.subtrees()
         )
 
-    pipeline = Pipeline.load(tiny_run)
-    with_table = repeats(pipeline)
-    pipeline._tagger._simpler = b""
-    assert with_table < repeats(pipeline) / 2
+    saved = read_model(model_folder(tiny_run))
+    tensors = safetensors.numpy.load(saved.weights)
+    del tensors[SIMPLER]
+    without_table = CompactTagger(saved._replace(weights=safetensors.numpy.save(tensors)))
+    assert repeats(Pipeline.load(tiny_run)) < repeats(Pipeline(without_table)) / 2
