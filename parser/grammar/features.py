@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import lru_cache
 from typing import NamedTuple
 
 from treegraft.parser.support.errors import InputError
@@ -109,7 +110,7 @@ class Cell:
             if one is other:
                 continue
             met = one.values or other.values
-            if one.values and other.values:
+            if one.values and other.values and one.values != other.values:
                 met = one.values.meet(other.values)
             if met and (one.features or other.features or not (met.atoms or met.excluded)):
                 clash = Clash(path, one, one.summary(), other.summary())
@@ -231,13 +232,18 @@ class Describer:
                 return Term(names)
             described.add(cell)
         if not cell.features:
-            return Term(names, cell.values) if names or cell.values else ANY
-        features = [
-            (name, value)
-            for name in sorted(cell.features)
-            if (value := self._term(cell.features[name], described, depth + 1)) is not ANY
-        ]
+            return _leaf(names, cell.values)
+        features = []
+        for name in sorted(cell.features):
+            if (value := self._term(cell.features[name], described, depth + 1)) is not ANY:
+                features.append((name, value))
         return Term(names, cell.values, tuple(features)) if names or features else ANY
+
+
+@lru_cache(1 << 12)
+def _leaf(names: tuple[str, ...], values: Values | None) -> Term:
+    """Most terms are a few leaves, which are quicker to find and to compare than to make."""
+    return Term(names, values) if names or values else ANY
 
 
 def describe(cells: dict[str, Cell]) -> Term:

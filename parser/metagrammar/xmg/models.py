@@ -28,13 +28,16 @@ _MOST_NODES = 200
 class Described:
     """A node of a description. ``statement`` is the first that names it."""
 
-    __slots__ = ("colour", "features", "properties", "statement")
+    __slots__ = ("categories", "colour", "features", "properties", "statement")
 
     def __init__(self, cell: Cell, statement: Equation) -> None:
         self.statement = statement
         self.properties = cell.features[PROPERTIES].find()
         self.features = cell.features[FEATURES].find()
         self.colour = atom_at(self.properties, _COLOUR)
+        category = self.features.features.get("cat")
+        values = category.find().values if category else None
+        self.categories = values.atoms if values else None
 
     def __str__(self) -> str:
         return f"{self.statement.text} ({self.statement.place})"
@@ -45,7 +48,10 @@ def atom_at(holder: Cell, name: str) -> str:
     if (cell := holder.features.get(name)) is None:
         return ""
     values = cell.find().values
-    return min(values.atoms) if values and len(values.atoms) == 1 else ""
+    if values is None or len(values.atoms) != 1:
+        return ""
+    (atom,) = values.atoms
+    return atom
 
 
 class FaultError(Exception):
@@ -74,7 +80,7 @@ class Solver:
     def __init__(self, principles: Sequence[Principle], log: Log) -> None:
         self.has_colours = any(each.name == _COLOUR for each in principles)
         self._principles, self._log = principles, log
-        self._attributes = {name for each in principles for name, _ in each.arguments}
+        self._attributes = sorted({name for each in principles for name, _ in each.arguments})
         self._shapes: dict[Problem, list[Shape]] = {}
 
     def shapes(self, problem: Problem, budget: Budget) -> list[Shape]:
@@ -100,10 +106,9 @@ class Solver:
     def merge(self, head: Described, node: Described) -> Clash | None:
         """Unify the features of two nodes, and their properties but for the colour."""
         head.features.unify(node.features, self._log)
-        properties = Cell()
-        properties.features = dict(node.properties.find().features)
-        properties.features.pop(_COLOUR, None)
-        if properties.features:
+        if len(own := node.properties.find().features) > (_COLOUR in own):
+            properties = Cell()
+            properties.features = {name: cell for name, cell in own.items() if name != _COLOUR}
             head.properties.unify(properties, self._log)
         return self._log.clashes[0] if self._log.clashes else None
 
@@ -173,7 +178,11 @@ class Solver:
         having = self._having(nodes)
         for principle in self._principles:
             if principle.name == "rank":
-                ranks = ((atom_at(node.properties, "rank"), n) for n, node in enumerate(nodes))
+                ranks = [
+                    (atom_at(node.properties, "rank"), n)
+                    for n, node in enumerate(nodes)
+                    if "rank" in node.properties.features
+                ]
                 ranked = sorted((float(rank), n) for rank, n in ranks if rank.isdecimal())
                 for (low, one), (high, other) in combinations(ranked, 2):
                     if low < high:
@@ -195,9 +204,11 @@ class Solver:
         """The nodes that have each value, as a property, as a feature, or in the top or bottom."""
         having: dict[tuple[str, str], list[int]] = {}
         for place, node in enumerate(nodes if self._attributes else ()):
-            own = node.features.features
-            sides = [own[side].find() for side in ("top", "bot") if side in own]
-            for holder in (node.properties, node.features, *sides):
+            holders = [node.properties, node.features]
+            for side in ("top", "bot"):
+                if cell := node.features.features.get(side):
+                    holders.append(cell.find())
+            for holder in holders:
                 for name in self._attributes:
                     if name in holder.features:
                         having.setdefault((name, atom_at(holder, name)), []).append(place)
@@ -206,8 +217,5 @@ class Solver:
 
 def _may_merge(one: Described, other: Described) -> bool:
     """A quick test, by the categories alone."""
-    cells = one.features.features.get("cat"), other.features.features.get("cat")
-    if cells[0] is None or cells[1] is None:
-        return True
-    first, second = cells[0].find().values, cells[1].find().values
-    return first is None or second is None or not first.atoms.isdisjoint(second.atoms)
+    first, second = one.categories, other.categories
+    return first is None or second is None or not first.isdisjoint(second)

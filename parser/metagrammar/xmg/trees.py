@@ -41,26 +41,33 @@ class TreeBuilder:
             if name not in ("top", "bot")
         ]
         describer = Describer([*cells, *outside, *([interface] if interface else [])])
-
-        def node(part: int, depth: int) -> Node:
-            if depth > MAX_NESTING:
-                raise InputError(f"a tree is nested deeper than the limit of {MAX_NESTING} levels")
+        order, depths = [shape.root], {shape.root: 0}
+        for part in order:  # which grows meanwhile
+            for child in shape.children[part]:
+                order.append(child)
+                depths[child] = depths[part] + 1
+        if depths[order[-1]] > MAX_NESTING:
+            raise InputError(f"a tree is nested deeper than the limit of {MAX_NESTING} levels")
+        nodes: dict[int, Node] = {}
+        for part in reversed(order):
             mark = marks[part] if marks[part] in NODE_TYPES else "std"
-            children = shape.children[part]
-            key = mark, _name(heads[part]), describer.term(cells[part]), bool(children)
-            if (own := self._childless.get(key)) is None:
-                own = self._childless[key] = xmg_node(*key[:3], _PLACEHOLDER * bool(children))
-            if not children:
-                return own
-            below = tuple([node(child, depth + 1) for child in children])
-            identity = id(own), *map(id, below)
-            if identity not in self._nodes:
-                self._nodes[identity] = Node(own.kind, own.label, below, *own[3:])
-            return self._nodes[identity]
-
-        root = node(shape.root, 0)
+            children = tuple([nodes[child] for child in shape.children[part]])
+            nodes[part] = self._node(
+                mark, _name(heads[part]), describer.term(cells[part]), children
+            )
         kind = kind_of_tree(marks[shape.root] == "star", "foot" in marks)
-        return kind, root, describer.term(interface) if interface else ANY
+        return kind, nodes[shape.root], describer.term(interface) if interface else ANY
+
+    def _node(self, mark: str, name: str, term: Term, children: tuple[Node, ...]) -> Node:
+        key = mark, name, term, bool(children)
+        if (own := self._childless.get(key)) is None:
+            own = self._childless[key] = xmg_node(mark, name, term, _PLACEHOLDER * bool(children))
+        if not children:
+            return own
+        identity = id(own), *map(id, children)
+        if (node := self._nodes.get(identity)) is None:
+            node = self._nodes[identity] = Node(own.kind, own.label, children, *own[3:])
+        return node
 
 
 def _name(head: Described) -> str:
