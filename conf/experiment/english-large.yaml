@@ -1,18 +1,13 @@
 # @package _global_
-# The english-large model, which is also the bundled model's teacher. Run english-start first.
+# The english-large model, which is also the bundled model's teacher.
 defaults:
   - override /data: english
-  - override /encoder: mpnet
+  - override /encoder: roberta-adapters
+  - override /train: adapters
 
 run_dir: runs/english-large
-# The pretrained encoder knows the rarer words, and leaving them out makes room for three members.
-encoder: {min_count: 16, dropout: 0.2}
-network: {dropout: 0.2, members: 3}
-train:
-  init: runs/english-start
-  epochs: 5
-  batch_tokens: 2000
-  optimizer: muon
-  learning_rate: 3e-3
-  weight_decay: 0.25
-  dev_sentences: 3000
+encoder:
+  revision: e2da8e2f811d1448a5b465c236feacd80ffbac7b
+  layers_read: [4, 7, 10]
+  rank: 48
+train: {epochs: 5, dev_sentences: 3000}

@@ -24,6 +24,11 @@ def _optional(default: _Value, **rules: object) -> _Value:
     return field(default=default, metadata={"optional": True, **rules})
 
 
+def _pieces() -> str:
+    """How words are joined for a tokenizer; the first releases knew only ``spaced``."""
+    return _optional("spaced", choices=("spaced", "natural"))
+
+
 def recipe(settings: Any) -> Any:
     """Settings as JSON, for a stage's key.
 
@@ -57,6 +62,8 @@ class Source:
     relabel: dict[str, str] = field(default_factory=dict)
     weight: float = _within(1.0, 0.001, 100)
     pair_quotes: bool = _optional(False)
+    pair_marks: bool = _optional(False)
+    plain: float = _optional(0.0, range=(0, 100))
 
 
 @dataclass
@@ -96,8 +103,28 @@ class FrozenSettings(CompactSettings):
     name: str = "roberta-base"
     revision: str | None = None
     sha256: str | None = None
+    vocabulary_sha256: str | None = _optional(None)
     layers_read: list[int] = field(default_factory=lambda: [2, 4, 6, 8])
     window: int = _within(512, 8)
+    pieces: str = _pieces()
+
+
+@dataclass
+class AdapterSettings:
+    """A pretrained encoder, cut after the last layer that is read, with low-rank adapters."""
+
+    kind: str = _one_of("adapters")
+    name: str = "FacebookAI/roberta-base"
+    revision: str | None = None
+    sha256: str | None = None
+    vocabulary_sha256: str | None = None
+    layers_read: list[int] = field(default_factory=lambda: [4, 8])
+    window: int = _within(512, 8)
+    pieces: str = _one_of("natural", "spaced")
+    rank: int = _within(32, 1, 1024)
+    learning_rate: float = _within(1e-3, 0, 1)
+    masking: float = _within(0.04, 0, 0.5)
+    dropout: float = _within(0.1, 0, 0.99)
 
 
 @dataclass
@@ -106,8 +133,10 @@ class TransformerSettings:
 
     kind: str = _one_of("transformer")
     name: str = "roberta-base"
+    revision: str | None = _optional(None)
     learning_rate: float = _within(3e-5, 0, 1)
     window: int = _within(512, 8)
+    pieces: str = _pieces()
 
 
 @dataclass
@@ -208,7 +237,9 @@ class Settings:
     evaluate: EvaluateSettings = field(default_factory=EvaluateSettings)
 
 
-ENCODERS: dict[str, type[CompactSettings | TransformerSettings]] = {
+EncoderSettings = CompactSettings | AdapterSettings | TransformerSettings
+ENCODERS: dict[str, type[EncoderSettings]] = {
+    "adapters": AdapterSettings,
     "compact": CompactSettings,
     "frozen": FrozenSettings,
     "transformer": TransformerSettings,

@@ -1,4 +1,4 @@
-"""A network's weights as they are stored: in half precision, or with its matrices in six bits."""
+"""A network's weights as they are stored: in half precision, or matrices in 8 or 6 bits."""
 
 from __future__ import annotations
 
@@ -7,18 +7,21 @@ from collections.abc import Mapping
 import torch
 from torch import Tensor
 
-_SCALES = ".scales"  # after the name of a matrix in six bits
+_SCALES = ".scales"  # after the name of a matrix in 8 or 6 bits
 _LARGEST = 31
 # Four numbers of six bits are the digits of one of 24 bits, which is stored as three bytes.
 _DIGITS, _BYTES = torch.tensor([0, 6, 12, 18]), torch.tensor([0, 8, 16])
 
 
-def packed(weights: Mapping[str, Tensor], *, six_bits: bool) -> dict[str, Tensor]:
-    """The tensors to store. In six bits, a row is a scale times whole numbers from -31 to 31."""
+def packed(weights: Mapping[str, Tensor], bits: int) -> dict[str, Tensor]:
+    """The tensors to store. In 8 bits a row is a scale times -127 to 127, and in 6, -31 to 31."""
     stored = {}
     for name, tensor in weights.items():
         value = tensor.cpu()
-        if six_bits and value.dim() == 2:
+        if bits == 8 and value.dim() == 2:
+            stored[name + _SCALES] = scales = value.abs().amax(dim=1, keepdim=True) / 127
+            stored[name] = (value / scales).nan_to_num(0).round().to(torch.int8)
+        elif bits == 6 and value.dim() == 2:
             stored[name + _SCALES] = scales = value.abs().amax(dim=1, keepdim=True) / _LARGEST
             digits = (value / scales).nan_to_num(0).round().long() + _LARGEST
             padded = torch.nn.functional.pad(digits, (0, -digits.shape[1] % len(_DIGITS)))
@@ -32,7 +35,9 @@ def unpacked(stored: Mapping[str, Tensor], like: Mapping[str, Tensor]) -> dict[s
     """The weights again. ``like`` has their shapes, which tell the padding of a row."""
     weights = {name: value for name, value in stored.items() if not name.endswith(_SCALES)}
     for name, value in weights.items():
-        if name + _SCALES in stored:
+        if value.dtype == torch.int8:
+            weights[name] = value * stored[name + _SCALES]
+        elif name + _SCALES in stored:
             digits = _regrouped(value.long(), _BYTES, _DIGITS, 6)[:, : like[name].shape[1]]
             weights[name] = (digits - _LARGEST) * stored[name + _SCALES]
     return weights

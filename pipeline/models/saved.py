@@ -21,7 +21,7 @@ from treegraft.pipeline.support.records import read_record, write_record
 from treegraft.pipeline.support.resources import BUNDLED_MODEL
 from treegraft.pipeline.text.conventions import Conventions
 
-_FORMAT, _VERSION = "treegraft-model", 3
+_FORMAT, _VERSION = "treegraft-model", 4
 DESCRIPTION, WEIGHTS, ENCODER = "model.json", "weights.safetensors", "encoder"
 # Tables that are stored among the weights, since they take long to work out.
 PARTS, SIMPLER = "tags.members", "tags.simpler"

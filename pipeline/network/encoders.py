@@ -7,15 +7,22 @@ from functools import partial
 from pathlib import Path
 
 from treegraft.parser.support.errors import InputError
-from treegraft.pipeline.config.schema import CompactSettings, FrozenSettings, TransformerSettings
+from treegraft.pipeline.config.schema import (
+    AdapterSettings,
+    CompactSettings,
+    EncoderSettings,
+    FrozenSettings,
+)
+from treegraft.pipeline.models.encoder_files import encoder_folder
 from treegraft.pipeline.models.vocabulary import Vocabulary
+from treegraft.pipeline.network.adapters import AdapterEncoder, SharedEncoder
 from treegraft.pipeline.network.compact import CompactEncoder
 from treegraft.pipeline.network.frozen import FrozenEncoder
 from treegraft.pipeline.network.network import Encoder
 
 
 def encoder_factory(
-    settings: CompactSettings | TransformerSettings,
+    settings: EncoderSettings,
     vocabulary: Vocabulary,
     saved: Path | None = None,
     folder: str | None = None,
@@ -29,13 +36,14 @@ def encoder_factory(
     if isinstance(settings, FrozenSettings):
         from treegraft.pipeline.network.frozen_states import FrozenStates
 
-        return partial(FrozenEncoder, settings, vocabulary, FrozenStates(settings, folder))
+        return partial(FrozenEncoder, vocabulary, FrozenStates(settings, folder))
     if isinstance(settings, CompactSettings):
         return partial(CompactEncoder, settings, vocabulary)
-    from treegraft.pipeline.network.pretrained import encoder_folder
+    if isinstance(settings, AdapterSettings):
+        return partial(AdapterEncoder, SharedEncoder(settings, folder))
     from treegraft.pipeline.network.transformer import TransformerEncoder
 
     if saved and not saved.is_dir():
         raise InputError(f"the model is damaged: {saved.name}/ is missing", str(saved.parent))
-    source = saved or encoder_folder(folder or settings.name)
+    source = saved or encoder_folder(folder or settings.name, settings.revision)
     return partial(TransformerEncoder, settings, source, weights=not saved)

@@ -4,14 +4,11 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import torch
 from torch import Tensor, nn
 
-from treegraft.pipeline.config.schema import FrozenSettings
 from treegraft.pipeline.models.vocabulary import Vocabulary
 from treegraft.pipeline.network.compact import CompactEncoder
 from treegraft.pipeline.network.layers import Linear, padded
@@ -28,12 +25,8 @@ class FrozenEncoder(CompactEncoder):
     frozen_mean: Tensor
     frozen_deviation: Tensor
 
-    def __init__(
-        self, settings: FrozenSettings, vocabulary: Vocabulary, states: FrozenStates
-    ) -> None:
-        folder = Path(settings.name).expanduser()
-        name = str(folder.resolve()) if folder.is_dir() else settings.name
-        super().__init__(replace(settings, name=name, sha256=states.checksum), vocabulary)
+    def __init__(self, vocabulary: Vocabulary, states: FrozenStates) -> None:
+        super().__init__(states.settings, vocabulary)
         self.states = states
         self.register_buffer("frozen_mean", torch.zeros(states.size))
         self.register_buffer("frozen_deviation", torch.ones(states.size))
@@ -43,6 +36,10 @@ class FrozenEncoder(CompactEncoder):
         nn.init.zeros_(self.frozen_reduce.weight)
         # So wide a layer would otherwise move further in a step than the rest of the network.
         self._gain = math.sqrt(self.size / states.size) / 2
+
+    def use_bf16(self) -> None:
+        """Compute the states in half precision."""
+        self.states.use_bf16()
 
     def standardize(self, sample: Sequence[Sequence[str]]) -> None:
         """Take each feature's mean and deviation from these sentences."""

@@ -12,16 +12,14 @@ import torch
 from numpy.typing import NDArray
 from torch import Tensor
 
-from treegraft.parser.support.errors import InputError
 from treegraft.parser.support.files import replacing
 from treegraft.pipeline.config.schema import FrozenSettings
-from treegraft.pipeline.network.pretrained import (
-    WordReader,
-    allows_bf16,
+from treegraft.pipeline.models.encoder_files import (
     encoder_folder,
-    load_pretrained,
-    weight_files,
+    with_vocabulary_pinned,
+    with_weights_pinned,
 )
+from treegraft.pipeline.network.pretrained import WordReader, allows_bf16, load_pretrained
 from treegraft.pipeline.support.batching import batches
 from treegraft.pipeline.support.locks import locked
 from treegraft.pipeline.support.progress import progress_bar
@@ -40,17 +38,12 @@ class FrozenStates:
 
     def __init__(self, settings: FrozenSettings, folder: str | None = None) -> None:
         """Find the encoder, in ``folder`` if one is given, and check it against the checksum."""
-        self._settings = settings
-        if folder and not Path(folder).expanduser().is_dir():
-            raise InputError("no such encoder folder", folder)
-        self._folder = encoder_folder(folder or settings.name, settings.revision)
-        self.checksum = _checksum(weight_files(self._folder))
-        if settings.sha256 not in (None, self.checksum):
-            cause = f"this is not the encoder that the model needs, {settings.name}"
-            raise InputError(f"{cause}, whose SHA-256 is {settings.sha256}", str(self._folder))
-        self._model, tokenizer = load_pretrained(self._folder, depth=max(settings.layers_read))
+        found = encoder_folder(settings.name, settings.revision, folder)
+        settings = with_weights_pinned(settings, found)
+        self._model, tokenizer = load_pretrained(found, depth=max(settings.layers_read))
+        self.settings = with_vocabulary_pinned(settings, found, tokenizer.get_vocab())
         self._model.eval().requires_grad_(False)
-        self._reader = WordReader(self._model.config, tokenizer, settings.window)
+        self._reader = WordReader(self._model.config, tokenizer, settings.window, settings.pieces)
         self.size: int = self._model.config.hidden_size * len(settings.layers_read)
         self._cached: dict[str, NDArray[np.float16]] = {}
         self._latest: tuple[object, Tensor] = None, torch.empty(0)
@@ -81,8 +74,9 @@ class FrozenStates:
         A shard is NAME.npy, with a row for each word, and NAME.json, which lists its sentences'
         hashes and lengths and is written last.
         """
-        settings = self._settings
-        recipe = [self.checksum, list(settings.layers_read), settings.window]
+        settings = self.settings
+        recipe = [settings.sha256, list(settings.layers_read), settings.window]
+        recipe += [settings.vocabulary_sha256, settings.pieces]
         folder = root / _key([*map(str, recipe), str(self._model.dtype)])
         with locked(folder, wait=True):
             for index in sorted(folder.glob("*.json")):
@@ -112,28 +106,18 @@ class FrozenStates:
     @torch.no_grad()
     def _compute(self, sentences: Sequence[Words], device: torch.device) -> Tensor:
         model, pieces = self._model.to(device), self._reader.aligner.pieces
-        sizes = [_SPECIAL_PIECES + sum(len(pieces(word)) for word in words) for words in sentences]
+        sizes = [_SPECIAL_PIECES + len(pieces(words).ids) for words in sentences]
         states: dict[int, Tensor] = {}
         with torch.autocast(device.type, enabled=False):
             for indices, _ in batches(sizes, _BATCH_PIECES):
                 group = [sentences[index] for index in indices]
-                rows = self._reader.read(model, group, self._settings.layers_read)
+                rows = self._reader.read(model, group, self.settings.layers_read)
                 states.update(zip(indices, rows.split(list(map(len, group))), strict=True))
         return torch.cat([states[index] for index in range(len(sentences))])
 
 
 def _key(words: Words) -> str:
     return hashlib.sha256(json.dumps(list(words)).encode()).hexdigest()[:24]
-
-
-def _checksum(files: Sequence[Path]) -> str:
-    """For a single file this is its SHA-256, which the hub shows too."""
-    digest = hashlib.sha256()
-    for file in files:
-        with open(file, "rb") as stream:
-            while block := stream.read(1 << 20):
-                digest.update(block)
-    return digest.hexdigest()
 
 
 def _shards(sentences: Iterable[Words]) -> Iterator[list[Words]]:

@@ -5,12 +5,14 @@ Shapes in this package: B sentences, T positions, D features.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from contextlib import nullcontext
 from typing import NamedTuple
 
 import torch
 from torch import Tensor, nn
 
+from treegraft.pipeline.models.pieces import Place
 from treegraft.pipeline.network.devices import has_fast_bf16
 from treegraft.pipeline.network.noise import sentence_noise
 
@@ -110,3 +112,15 @@ def padded(rows: Tensor, lengths: Tensor, width: int) -> Tensor:
     full = rows.new_zeros(len(lengths), width, rows.shape[1])
     full[(steps > 0) & (steps < lengths[:, None])] = rows
     return full
+
+
+def pooled(
+    layers: Sequence[Tensor], starts: Sequence[int], places: list[list[tuple[Place, Place]]]
+) -> Tensor:
+    """A row for each word: the mean of its first and last piece's, in each layer side by side.
+
+    The layers have a row for each piece, and each window's rows begin at its start.
+    """
+    ends = [[starts[window] + at for window, at in word] for words in places for word in words]
+    index = torch.tensor(ends, device=layers[0].device)
+    return torch.cat([nn.functional.embedding(index, each).mean(dim=1) for each in layers], dim=1)

@@ -16,10 +16,11 @@ from treegraft.pipeline.network.layers import BiLSTM, Linear, SharedDropout, nor
 from treegraft.pipeline.network.supertags import SupertagOutput
 
 if TYPE_CHECKING:
+    from treegraft.pipeline.network.adapters import AdapterEncoder
     from treegraft.pipeline.network.compact import CompactEncoder
     from treegraft.pipeline.network.transformer import TransformerEncoder
 
-Encoder: TypeAlias = "CompactEncoder | TransformerEncoder"
+Encoder: TypeAlias = "CompactEncoder | AdapterEncoder | TransformerEncoder"
 
 FORBIDDEN = -1e4
 _DISTANCES = 16
@@ -62,7 +63,7 @@ def distance_classes(count: int, width: int, device: torch.device) -> Tensor:
 
 
 class Network(nn.Module):
-    """Scores supertags and heads over either encoder. The first of an ensemble holds the rest."""
+    """Scores supertags and heads over any encoder. The first of an ensemble holds the rest."""
 
     def __init__(
         self,

@@ -1,54 +1,46 @@
-"""Finding a ``transformers`` encoder, checking that all of it loaded, and reading words with it."""
+"""Loading a ``transformers`` encoder, checking that all of it loaded, and reading words with it."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import torch
 import transformers
-from torch import Tensor, nn
+from torch import Tensor
 
 from treegraft.parser.support.errors import InputError
-from treegraft.pipeline.models.pieces import Aligner
+from treegraft.pipeline.models.encoder_files import weight_files
+from treegraft.pipeline.models.piece_cutters import transformers_cutter
+from treegraft.pipeline.models.pieces import Aligner, window_size
+from treegraft.pipeline.network.layers import pooled
 
-_HUB_FILES = ["*.safetensors", "*.json", "*.txt", "*.model", "*.codes"]
 _FEWEST_PIECES = 5  # without its files, a tokenizer comes up with little but its special tokens
 _UNUSED = ("pooler.", "decoder.", "lm_head.")
 
 
-def encoder_folder(name: str, revision: str | None = None) -> Path:
-    """The folder of that name, or else the hub's model, which is downloaded on first use."""
-    folder = Path(name).expanduser()
-    if folder.is_dir():
-        return folder
-    if folder.exists() or folder.is_absolute() or name.startswith((".", "~")):
-        raise InputError("no such encoder folder", name)
-    import huggingface_hub
-
+@contextmanager
+def _quietly() -> Iterator[None]:
+    """Silence transformers, and then give the host program its own settings back."""
+    logging = transformers.utils.logging
+    verbosity = logging.get_verbosity()
+    logging.set_verbosity_error()
+    # Its own switch for progress bars also sets the hub's, which could not be put back exactly.
+    bars, logging._tqdm_active = logging.is_progress_bar_enabled(), False
     try:
-        # Subfolders hold the same weights again, for other runtimes.
-        found = huggingface_hub.snapshot_download(
-            name, revision=revision, allow_patterns=_HUB_FILES, ignore_patterns=["*/*"]
-        )
-    except Exception:  # the library raises a dozen unrelated types
-        command = f"hf download {name}{f' --revision {revision}' if revision else ''}"
-        raise InputError(
-            "this encoder is no folder here, and the hub did not give it. If you are offline, run "
-            f"`{command} --local-dir DIR` elsewhere, copy DIR here, and give it as --encoder DIR "
-            "(encoder.name=DIR to train)",
-            name,
-        ) from None
-    return Path(found)
+        yield
+    finally:
+        logging.set_verbosity(verbosity)
+        logging._tqdm_active = bars
 
 
+@_quietly()
 def load_pretrained(
     folder: Path, *, weights: bool = True, depth: int | None = None
 ) -> tuple[Any, Any]:
     """A model in single precision, and its tokenizer. ``depth`` cuts it after that layer."""
-    transformers.logging.set_verbosity_error()
-    transformers.logging.disable_progress_bar()
     if weights:
         weight_files(folder)
     try:
@@ -69,20 +61,6 @@ def load_pretrained(
     if getattr(model, "pooler", None) is not None:
         model.pooler.requires_grad_(False)  # it takes no part in the loss
     return model.float(), tokenizer
-
-
-def weight_files(folder: Path) -> list[Path]:
-    """The safetensors files of an encoder, which must have some."""
-    files = sorted(folder.glob("model*.safetensors"))
-    if not files and any(folder.glob("pytorch_model*.bin")):
-        raise InputError(
-            "the weights are in pytorch_model.bin, a pickle, which we do not open. If you trust "
-            "it, convert it: transformers.AutoModel.from_pretrained(DIR).save_pretrained(DIR)",
-            str(folder),
-        )
-    if not files:
-        raise InputError("not an encoder's folder: it has no model.safetensors", str(folder))
-    return files
 
 
 def _cut(config: Any, depth: int) -> None:
@@ -114,30 +92,34 @@ def allows_bf16(config: Any) -> bool:
     return bool(config.model_type != "deberta")
 
 
+def padded_states(
+    model: Any, windows: Sequence[list[int]], *, every_layer: bool
+) -> tuple[list[Tensor], list[int]]:
+    """Each layer's states or the last one's, with a row a piece; and each window's first row."""
+    device, longest = next(model.parameters()).device, max(map(len, windows))
+    pad = getattr(model.config, "pad_token_id", None) or 0
+    padded = [row + [pad] * (longest - len(row)) for row in windows]
+    sizes = torch.tensor([len(row) for row in windows], device=device)
+    output = model(
+        input_ids=torch.tensor(padded, device=device),
+        attention_mask=(torch.arange(longest, device=device) < sizes[:, None]).long(),
+        output_hidden_states=every_layer,
+    )
+    layers = output.hidden_states if every_layer else [output.last_hidden_state]
+    return [each.flatten(0, 1) for each in layers], [n * longest for n in range(len(windows))]
+
+
 class WordReader:
     """Gives each word the mean of the states of its first and last piece."""
 
-    def __init__(self, config: Any, tokenizer: Any, window: int) -> None:
-        # RoBERTa and its kin count positions from 2. XLNet has no limit, and says -1.
-        positions = getattr(config, "max_position_embeddings", -1) - 2
-        self.aligner = Aligner(tokenizer, min(window, positions) if positions > 0 else window)
-        self._pad = tokenizer.pad_token_id or 0
+    def __init__(self, config: Any, tokenizer: Any, window: int, pieces: str = "spaced") -> None:
+        window = window_size(window, getattr(config, "max_position_embeddings", -1))
+        self.aligner = Aligner(transformers_cutter(tokenizer), window, natural=pieces == "natural")
 
     def read(
         self, model: Any, sentences: Sequence[Sequence[str]], layers: Sequence[int] = ()
     ) -> Tensor:
         """A row for each word of all the sentences: the last layer, or ``layers`` side by side."""
         windows, places = self.aligner.align(sentences)
-        device, longest = next(model.parameters()).device, max(map(len, windows))
-        padded = [row + [self._pad] * (longest - len(row)) for row in windows]
-        sizes = torch.tensor([len(row) for row in windows], device=device)
-        output = model(
-            input_ids=torch.tensor(padded, device=device),
-            attention_mask=(torch.arange(longest, device=device) < sizes[:, None]).long(),
-            output_hidden_states=bool(layers),
-        )
-        chosen = [output.hidden_states[layer] for layer in layers] or [output.last_hidden_state]
-        ends = [[w * longest + at for w, at in word] for words in places for word in words]
-        index = torch.tensor(ends, device=device)
-        pooled = [nn.functional.embedding(index, each.flatten(0, 1)).mean(dim=1) for each in chosen]
-        return torch.cat(pooled, dim=1)
+        states, starts = padded_states(model, windows, every_layer=bool(layers))
+        return pooled([states[layer] for layer in layers] or states, starts, places)

@@ -16,6 +16,7 @@ from treegraft.pipeline.support.records import write_json
 from treegraft.pipeline.treebank.extract import Supertagging, extract
 from treegraft.pipeline.treebank.learn_rules import LEARN, choose_rules, table_path
 from treegraft.pipeline.treebank.normalize import without_functions
+from treegraft.pipeline.treebank.plain import plain_sentences
 from treegraft.pipeline.treebank.reader import TreebankReader
 from treegraft.pipeline.treebank.rules import Rules
 from treegraft.pipeline.treebank.sources import Example, read_source, source_files
@@ -58,6 +59,7 @@ def build(settings: Settings, run: Path, out: Path) -> None:
     }
     if "dev" not in splits:
         splits = _divide(splits, settings)
+    splits["train"] += _plain(splits["train"])
     rules, origin = Rules(), None
     if any(each.analysis is None for examples in splits.values() for each in examples):
         rules, origin = choose_rules(settings.data.heads, (each.tree for each in splits["train"]))
@@ -93,6 +95,18 @@ def build(settings: Settings, run: Path, out: Path) -> None:
         f"extract: {len(known):,} supertags from {sizes['train']['sentences']:,} trees cover "
         f"{sizes['dev']['coverage']:.2f}% of dev's words; {reader.skipped()}"
     )
+
+
+def _plain(examples: list[Example]) -> list[Example]:
+    """The plain sentences that the sources ask for, each once."""
+    generator = random.Random(0)
+    made = {
+        tuple(tree.leaves()): Example(tree, None, each.plain, each.origin)
+        for each in examples
+        if each.plain and not each.analysis
+        for tree in plain_sentences(each.tree, generator)
+    }
+    return list(made.values())
 
 
 def _functions(examples: list[Example], analyses: list[Supertagging]) -> list[list[str]]:

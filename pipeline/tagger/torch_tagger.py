@@ -25,6 +25,7 @@ from treegraft.pipeline.models.saved import (
     read_model,
     write_model,
 )
+from treegraft.pipeline.network.adapters import AdapterEncoder
 from treegraft.pipeline.network.compact import CompactEncoder
 from treegraft.pipeline.network.devices import choose_device
 from treegraft.pipeline.network.encoders import encoder_factory
@@ -111,10 +112,10 @@ class TorchTagger(Tagger):
 def save_model(tagger: TorchTagger, folder: Path) -> None:
     """Write a model, in few enough bits that it loses no accuracy."""
     network, encoder = tagger.network, tagger.network.encoder
-    # An ensemble over a frozen encoder then fits in a package. A compact model keeps 16 bits,
-    # since the kernel rounds it once more.
-    small = encoder.settings.kind == "frozen" and network.settings.members > 1
-    tensors = packed(network.state_dict(), six_bits=small)
+    # Adapters, and an ensemble over a frozen encoder, then fit in a package.
+    kind, is_ensemble = encoder.settings.kind, network.settings.members > 1
+    bits = 8 if kind == "adapters" else 6 if kind == "frozen" and is_ensemble else 16
+    tensors = packed(network.state_dict(), bits)
     tensors[SIMPLER] = torch.from_numpy(
         np.frombuffer(tagger._simpler, np.int32).reshape(-1, 3).copy()
     )
@@ -128,11 +129,11 @@ def save_model(tagger: TorchTagger, folder: Path) -> None:
     }
     if network.function_set:
         description["functions"] = asdict(network.function_set)
-    if encoder.settings.kind == "compact":
+    if kind in ("compact", "adapters"):
         tensors[PARTS] = network.tags.members.to("cpu", torch.int32)
     if isinstance(encoder, CompactEncoder):
         description["vocabulary"] = encoder.vocabulary
-    else:
+    elif not isinstance(encoder, AdapterEncoder):
         encoder.save(folder / ENCODER)
     write_model(SavedModel(folder, description, safetensors.torch.save(tensors)))
 

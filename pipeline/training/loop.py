@@ -5,6 +5,7 @@ from __future__ import annotations
 import copy
 import math
 import random
+import time
 from collections.abc import Sequence
 from contextlib import nullcontext
 from itertools import chain
@@ -16,6 +17,7 @@ from treegraft.parser.support.errors import InputError, notify
 from treegraft.pipeline.config.schema import ParserSettings, Settings, TagSettings
 from treegraft.pipeline.evaluation.parameters import read_parameters
 from treegraft.pipeline.evaluation.scoring import Bracketing, Tally, score
+from treegraft.pipeline.network.adapters import AdapterEncoder
 from treegraft.pipeline.network.devices import wants_bf16
 from treegraft.pipeline.network.frozen import FrozenEncoder
 from treegraft.pipeline.parsing.decoding import Decoder
@@ -24,7 +26,7 @@ from treegraft.pipeline.support.progress import progress_bar
 from treegraft.pipeline.tagger.tagger import chunks
 from treegraft.pipeline.tagger.torch_tagger import TorchTagger
 from treegraft.pipeline.training.batch_parts import Part, member_groups, own_parts
-from treegraft.pipeline.training.checkpoint import load_checkpoint, save_checkpoint
+from treegraft.pipeline.training.checkpoint import Position, load_checkpoint, save_checkpoint
 from treegraft.pipeline.training.examples import Example, Lessons
 from treegraft.pipeline.training.grafting import Grafter
 from treegraft.pipeline.training.loss import Loss
@@ -35,7 +37,11 @@ from treegraft.pipeline.treebank.extract import Supertagging
 from treegraft.pipeline.treebank.normalize import normalize
 
 _AVERAGE_EVERY = 4
-_SAMPLE = 500  # sentences, for the mean and deviation of a frozen encoder's states
+_SAMPLE = 500  # sentences, for the mean and deviation of a pretrained encoder's states
+_SAMPLE_WORDS = 40
+# The noise is seeded anew after so many batches, so a checkpoint there need not hold its state.
+_STRETCH = 20
+_CHECKPOINT_SECONDS = 60
 # An untrained model makes the search explore everything; its dev score need not be exact.
 _QUICK_SEARCH = ParserSettings(max_steps=100_000)
 
@@ -64,39 +70,45 @@ class Training:
         self._average = self._tagger.network.to(self._device)
         precision = settings.train.precision
         self._half = wants_bf16(precision, self._device) and self._average.encoder.allows_bf16
-        self._cache_states(Path(settings.cache_dir or Path(settings.run_dir, "cache")).expanduser())
+        self._ready_encoder(
+            Path(settings.cache_dir or Path(settings.run_dir, "cache")).expanduser()
+        )
         if settings.train.init:
             adopt_weights(self._average, settings.train.init, settings.encoder_dir)
         self._loss = Loss(copy.deepcopy(self._average), lessons, settings.distill).to(self._device)
         self._members = self._average.settings.members
-        all_used = (
-            settings.encoder.kind != "transformer" and member_groups(self._members, team.size) == 1
-        )
+        is_ours = settings.encoder.kind in ("compact", "frozen")
+        all_used = is_ours and member_groups(self._members, team.size) == 1
         self._shared_loss = team.prepare(self._loss, all_used=all_used)
         self._optimizer = Optimizer(self._loss, settings)
         self._best: dict[str, torch.Tensor] = {}
         self.history: list[dict[str, float]] = []
 
-    def _cache_states(self, folder: Path) -> None:
-        """Have a frozen encoder's states ready for every sentence that training will read."""
+    def _ready_encoder(self, cache: Path) -> None:
+        """Standardize a pretrained encoder's states, and cache all of a frozen one's."""
         encoder = self._average.encoder
-        if not isinstance(encoder, FrozenEncoder):
+        if not isinstance(encoder, FrozenEncoder | AdapterEncoder):
             return
         if self._half:
-            encoder.states.use_bf16()
-        everything = chain(self._gold, self._lessons.examples, (each for each, _ in self._dev))
-        encoder.states.cache((each.words for each in everything), folder, self._device)
+            encoder.use_bf16()
+        if isinstance(encoder, FrozenEncoder):
+            everything = chain(self._gold, self._lessons.examples, (each for each, _ in self._dev))
+            encoder.states.cache((each.words for each in everything), cache, self._device)
         sample = [each.words for each in self._gold[:: math.ceil(len(self._gold) / _SAMPLE)]]
+        is_auto = self._options.precision == "auto" and self._device.type == "cpu"
+        if isinstance(encoder, AdapterEncoder) and self._half and is_auto:
+            encoder.use_int8([words[:_SAMPLE_WORDS] for words in sample[::4]])
         for member in self._average.members():
-            assert isinstance(member.encoder, FrozenEncoder)
+            assert isinstance(member.encoder, FrozenEncoder | AdapterEncoder)
             member.encoder.standardize(sample)
 
     def run(self, checkpoint: Path) -> TorchTagger:
         """Train until the epochs or the patience run out; give the model that is best on dev."""
-        self._restore(checkpoint)
+        position = self._restore(checkpoint)
         while len(self.history) < self._options.epochs and self._waited() < self._options.patience:
             epoch = len(self.history) + 1
-            loss, steps = self._epoch(epoch)
+            loss, steps = self._epoch(epoch, position, checkpoint)
+            position = Position()
             f1 = self._team.sum(self._dev_f1() if self._leads else 0.0)
             self.history.append(
                 {"epoch": epoch, "steps": steps, "loss": round(loss, 4), "dev_f1": f1}
@@ -104,7 +116,7 @@ class Training:
             if self._waited() == 0:
                 self._best = copy.deepcopy(self._average.state_dict())
             if self._leads:
-                self._store(checkpoint)
+                self._store(checkpoint, position)
                 scores = f"loss {loss:.3f}, dev F1 {f1:.2f}"
                 notify(f"train: epoch {epoch} of {self._options.epochs}, {scores}")
         self._average.load_state_dict(self._best)
@@ -115,29 +127,39 @@ class Training:
         scores = [epoch["dev_f1"] for epoch in reversed(self.history)]
         return scores.index(max(scores)) if scores else 0
 
-    def _epoch(self, epoch: int) -> tuple[float, int]:
+    def _epoch(self, epoch: int, start: Position, checkpoint: Path) -> tuple[float, int]:
         generator = random.Random(f"{self._seed} {epoch}")
-        self._loss.noise.seed(seed := generator.getrandbits(63))
-        # A pretrained encoder's own dropout draws from torch's generator.
-        torch.manual_seed(seed + self._members + self._team.rank)
+        seed = generator.getrandbits(63)
         sentences = self._sample(epoch, generator)
         groups = batches([len(each.words) for each in sentences], self._options.batch_tokens)
         generator.shuffle(groups)
-        steps = int(self.history[-1]["steps"]) if self.history else 0
-        words, total = sum(len(each.words) for each in sentences), 0.0
+        steps = int(self.history[-1]["steps"] if self.history else 0) + start.batches
+        sizes = [sum(len(sentences[index].words) for index in indices) for indices, _ in groups]
+        total, stored = start.loss, time.monotonic()
         self._loss.train()
-        with progress_bar(f"epoch {epoch}", "words", words, shown=self._leads) as bar:
-            for done, (indices, width) in enumerate(groups, 1):
-                batch = [sentences[index] for index in indices]
-                total += self._team.sum(self._backward(batch, width))
+        with progress_bar(f"epoch {epoch}", "words", sum(sizes), shown=self._leads) as bar:
+            bar.update(sum(sizes[: start.batches]))
+            for number in range(start.batches, len(groups)):
+                if number % _STRETCH == 0:
+                    self._seed_noise(seed + (number << 16))
+                    if number and self._leads and time.monotonic() > stored + _CHECKPOINT_SECONDS:
+                        self._store(checkpoint, Position(number, total))
+                        stored = time.monotonic()
+                (indices, width), done = groups[number], number + 1
+                total += self._team.sum(self._backward([sentences[i] for i in indices], width))
                 steps += 1
                 self._optimizer.step((epoch - 1 + done / len(groups)) / self._options.epochs)
                 if steps % _AVERAGE_EVERY == 0 or done == len(groups):
                     self._update_average(steps)
                 if not math.isfinite(total):
                     raise InputError("training diverged; lower train.learning_rate")
-                bar.update(sum(len(each.words) for each in batch))
-        return total / words, steps
+                bar.update(sizes[number])
+        return total / sum(sizes), steps
+
+    def _seed_noise(self, seed: int) -> None:
+        self._loss.noise.seed(seed)
+        # A pretrained encoder's own dropout draws from torch's generator.
+        torch.manual_seed(seed + self._members + self._team.rank)
 
     def _backward(self, batch: Sequence[Example], width: int) -> float:
         """Find a batch's gradient, which is the same however the batch is divided."""
@@ -199,21 +221,24 @@ class Training:
             tally.add(score(gold, Bracketing.of(normalize(parse.tree) or parse.tree), parameters))
         return tally.f1()
 
-    def _store(self, checkpoint: Path) -> None:
+    def _store(self, checkpoint: Path, position: Position) -> None:
         groups = {
             "loss": self._loss.state_dict(),
             "average": self._average.state_dict(),
             "best": self._best,
         }
-        save_checkpoint(checkpoint, groups | self._optimizer.moments(), self.history)
+        save_checkpoint(checkpoint, groups | self._optimizer.moments(), self.history, position)
 
-    def _restore(self, checkpoint: Path) -> None:
+    def _restore(self, checkpoint: Path) -> Position:
         if not (stored := load_checkpoint(checkpoint)):
-            return
-        groups, self.history = stored
+            return Position()
+        groups, self.history, position = stored
         self._loss.load_state_dict(groups.pop("loss"))
         self._average.load_state_dict(groups.pop("average"))
-        self._best = groups.pop("best")
+        self._best = groups.pop("best", {})
         self._optimizer.restore(groups)
         if self._leads:
-            notify(f"train: going on after epoch {len(self.history)}")
+            within = f"batch {position.batches:,} of epoch {len(self.history) + 1}"
+            after = within if position.batches else f"epoch {len(self.history)}"
+            notify(f"train: going on after {after}")
+        return position

@@ -9,7 +9,7 @@ import torch
 from torch import Tensor, nn
 
 from treegraft.parser.support.errors import InputError
-from treegraft.pipeline.config.schema import Settings, TransformerSettings
+from treegraft.pipeline.config.schema import Settings
 from treegraft.pipeline.training.loss import Loss
 
 _MAX_GRADIENT = 2.0
@@ -21,7 +21,7 @@ class Optimizer:
     """AdamW, or with ``train.optimizer=muon`` Muon for the matrices of the hidden layers.
 
     Muon is Jordan et al.'s (2024), scaled to take AdamW's learning rate (Liu et al. 2025).
-    Pretrained weights get a rate of their own, and only matrices and tables decay.
+    Pretrained weights and adapters get a rate of their own, and only matrices and tables decay.
     """
 
     def __init__(self, loss: Loss, settings: Settings) -> None:
@@ -30,7 +30,7 @@ class Optimizer:
         groups: dict[tuple[bool, bool], list[nn.Parameter]] = {}
         hidden: list[nn.Parameter] = []
         for name, parameter in loss.named_parameters():
-            pretrained = ".pretrained." in name
+            pretrained = ".pretrained." in name or ".adapters." in name
             is_hidden = parameter.dim() == 2 and ".weight" in name and not pretrained
             if is_hidden and options.optimizer == "muon":
                 hidden.append(parameter)
@@ -38,9 +38,7 @@ class Optimizer:
                 groups.setdefault((pretrained, parameter.dim() > 1), []).append(parameter)
 
         def group(parameters: list[nn.Parameter], pretrained: bool, decays: bool) -> dict[str, Any]:
-            rate = options.learning_rate
-            if pretrained and isinstance(settings.encoder, TransformerSettings):
-                rate = settings.encoder.learning_rate
+            rate = settings.encoder.learning_rate if pretrained else options.learning_rate
             decay = options.weight_decay * decays
             return {"params": parameters, "peak": rate, "weight_decay": decay}
 

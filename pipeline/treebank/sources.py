@@ -12,6 +12,7 @@ from treegraft.parser.trees.tree import Tree
 from treegraft.pipeline.config.schema import DataSettings, Source
 from treegraft.pipeline.treebank.extract import Supertagging
 from treegraft.pipeline.treebank.gold import is_partage, read_gold
+from treegraft.pipeline.treebank.marks import with_marks_paired
 from treegraft.pipeline.treebank.normalize import relabel
 from treegraft.pipeline.treebank.quotes import pair_quotes
 from treegraft.pipeline.treebank.reader import TreebankReader, find_files
@@ -26,6 +27,7 @@ class Example:
     analysis: Supertagging | None
     weight: float
     origin: str = ""  # its file or data set
+    plain: float = 0.0  # the weight of the plain sentences to make of it
 
 
 def source_files(source: Source) -> list[str]:
@@ -52,7 +54,8 @@ def read_source(
         if source.unit == "files" or index % source.period in source.keep:
             tree = relabel(tree, source.relabel)
             tree = pair_quotes(tree) if source.pair_quotes else tree
-            yield Example(tree, analysis, source.weight, origin)
+            tree = with_marks_paired(tree) if source.pair_marks and not analysis else tree
+            yield Example(tree, analysis, source.weight, origin, source.plain)
 
 
 def _all(

@@ -10,7 +10,7 @@ def test_six_bits_come_back_within_half_a_step(seed, rows, columns):
     matrix = torch.randn(rows, columns, generator=torch.Generator().manual_seed(seed))
     matrix[1:2] = 0
     weights = {"matrix": matrix, "bias": torch.ones(rows)}
-    stored = packed(weights, six_bits=True)
+    stored = packed(weights, 6)
     assert stored["matrix"].nbytes == rows * 3 * -(-columns // 4)
     again = unpacked(stored, weights)
     assert again.keys() == weights.keys() and again["bias"].tolist() == [1] * rows

@@ -32,7 +32,7 @@ def test_a_model_of_each_format_version_still_gives_its_trees(version, flags):
     [
         (
             "model.json",
-            lambda data: data.replace(b'"version": 1', b'"version": 4'),
+            lambda data: data.replace(b'"version": 1', b'"version": 99'),
             "upgrade Treegraft",
         ),
         ("model.json", lambda data: data[:500], "damaged"),

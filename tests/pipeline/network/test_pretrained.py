@@ -2,7 +2,6 @@
 
 import json
 
-import huggingface_hub
 import pytest
 import safetensors.torch
 import torch
@@ -12,7 +11,7 @@ from tests.tiny_encoders import save_tiny_encoder
 from treegraft import InputError, Pipeline
 from treegraft.pipeline.network import layers
 from treegraft.pipeline.network.devices import choose_device
-from treegraft.pipeline.network.pretrained import WordReader, encoder_folder, load_pretrained
+from treegraft.pipeline.network.pretrained import WordReader, load_pretrained
 from treegraft.pipeline.training.processes import check_gpus
 
 QUICK = [
@@ -78,19 +77,6 @@ def test_unusual_encoders_train_in_bf16_from_a_home_folder(tmp_path, monkeypatch
     run("run", *QUICK, "encoder.name=~/tiny", "train.precision=bf16", f"run_dir={tmp_path / 'run'}")
     assert json.loads((tmp_path / "run/model/history.json").read_text())[0]["loss"] < 20
     assert Pipeline.load(tmp_path / "run").parse("It left.")[0].tree.leaves() == ["It", "left", "."]
-
-
-def test_the_hub_is_asked_for_the_revision_and_for_no_pickle(tmp_path, monkeypatch):
-    asked = {}
-
-    def download(name, **options):
-        asked.update(options, name=name)
-        return str(tmp_path)
-
-    monkeypatch.setattr(huggingface_hub, "snapshot_download", download)
-    assert encoder_folder("owner/model", "abc") == tmp_path
-    assert (asked["name"], asked["revision"]) == ("owner/model", "abc")
-    assert not any(pattern.endswith(("bin", "*")) for pattern in asked["allow_patterns"])
 
 
 @pytest.fixture

@@ -1,0 +1,5 @@
+# For about a hundred languages. Use it with train=adapters.
+defaults:
+  - adapters_schema
+
+name: FacebookAI/xlm-roberta-base
