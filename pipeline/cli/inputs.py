@@ -42,7 +42,9 @@ def add_inputs(parser: argparse.ArgumentParser) -> None:
     )
     add("--id-field", metavar="NAME", help="the column that names its rows (default: id)")
     add(
-        "--keep-tags", action="store_true", help="keep the parts of speech in CoNLL-U's XPOS column"
+        "--keep-tags",
+        action="store_true",
+        help="keep CoNLL-U's XPOS, or with a dependency model its UPOS",
     )
     add_encoding(group)
 

@@ -3,7 +3,7 @@
 # No `from __future__ import annotations`: spaCy 3.7 checks settings against `create`'s real types.
 import os
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import groupby, islice
 from typing import TYPE_CHECKING
 
 import numpy
@@ -54,6 +54,10 @@ class Treegraft:
             yield from batch
 
     def _parse(self, docs: list[Doc]) -> None:
+        from treegraft.pipeline.integrations.spacy_dependencies import (
+            fill_morphology,
+            set_dependencies,
+        )
         from treegraft.pipeline.integrations.spacy_spans import forget_trees, store_tree
 
         for doc in docs:
@@ -64,9 +68,15 @@ class Treegraft:
         tokens = [[token for token in each if not token.is_space] for each in sentences]
         words = [[token.text for token in each] for each in tokens]
         parses = self._pipeline.parse_tokens(words, functions=self._functions)
-        for sentence, its_tokens, parse in zip(sentences, tokens, parses, strict=True):
+        parsed = list(zip(sentences, tokens, parses, strict=True))
+        if self._pipeline.has_relations:
+            for doc, its_sentences in groupby(parsed, lambda each: each[0].doc):
+                set_dependencies(doc, its_sentences)
+        for sentence, its_tokens, parse in parsed:
             store_tree(sentence, parse.brackets, self._list_words)
-            if self._fill_tags:
+            if self._fill_tags and parse.relations:
+                fill_morphology(its_tokens, parse)
+            elif self._fill_tags:
                 for token, tag in zip(its_tokens, parse.tags, strict=True):
                     token.tag_ = token.tag_ or tag
 
@@ -105,7 +115,7 @@ def create(
         abbreviations: As in ``Pipeline.load``.
         list_words: Whether ``constituents`` has each span once, single words included, as in
             benepar; or else a labelled span for each phrase. By default only for its models' names.
-        disable_tagger: Leave an empty ``tag_`` empty.
+        disable_tagger: Leave an empty ``tag_``, ``pos_`` or ``morph`` empty.
         subbatch_max_tokens: A setting of benepar's, without effect here.
 
     Returns:

@@ -109,7 +109,7 @@ def parse_corpus(
     with locked(folder), progress_bar("parse", "sentences") as bar:
         splitting = _claim(folder, job, files, model)
         for text, counted in render(unfinished(splitting)):
-            waiting.popleft().write(folder, text, job.options)
+            waiting.popleft().write(folder, text, job.options, pipeline.has_relations)
             statuses += counted
             bar.update(counted.total())
         sentences, errors = summarize(folder)

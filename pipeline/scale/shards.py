@@ -26,6 +26,7 @@ _ANALYSIS = [
     ("supertags", pa.list_(pa.string())),
     ("heads", pa.list_(pa.int32())),
 ]
+_DEPENDENCIES = [(name, pa.list_(pa.string())) for name in ("relations", "xpos", "features")]
 _TOKEN = pa.struct([("text", pa.string()), ("start", pa.int64()), ("end", pa.int64())])
 _CONSTITUENT = pa.struct(
     [
@@ -74,9 +75,12 @@ class Shard:
         """Where the shard lies once it is whole."""
         return folder / f"part-{self.number:07}.parquet"
 
-    def write(self, folder: Path, parses: str, options: ParseOptions) -> None:
+    def write(
+        self, folder: Path, parses: str, options: ParseOptions, has_relations: bool = False
+    ) -> None:
         """Save the shard, given its parses as JSON lines."""
         analysis = _ANALYSIS + [("constituents", pa.list_(_CONSTITUENT))] * options.confidence
+        analysis += _DEPENDENCIES * has_relations
         fields = [("text", pa.string()), ("tokens", pa.list_(_TOKEN)), *analysis]
         fields += [("alternatives", pa.list_(pa.struct(analysis)))] * (options.k_best > 1)
         table, data = pa.schema(fields).empty_table(), parses.encode()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Protocol
 
@@ -19,7 +20,7 @@ ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
 _NO_WORD = pattern(r"\d{1,9}[-.]\d{1,9}")  # the id of a multiword token or of an empty node
 _COMMENT = pattern(r"#\s*(\w+)\s*=\s*(.*)")
 _OURS = ("tree", "weight", "status")
-_GLUED = "SpaceAfter=No"
+GLUED = "SpaceAfter=No"
 
 
 class WritableParse(Protocol):
@@ -38,15 +39,24 @@ class WritableParse(Protocol):
     @property
     def heads(self) -> Sequence[int]: ...
     @property
+    def relations(self) -> Sequence[str] | None: ...
+    @property
+    def xpos(self) -> Sequence[str] | None: ...
+    @property
+    def features(self) -> Sequence[str] | None: ...
+    @property
     def derivation(self) -> Derivation: ...
     @property
     def alternatives(self) -> Sequence[WritableParse]: ...
 
 
 def read_conllu(
-    blocks: Iterable[list[str]], name: str, read_tag: Callable[[str], str | None] | None
+    blocks: Iterable[list[str]],
+    name: str,
+    read_tag: Callable[[str], str | None] | None,
+    column: int = XPOS,
 ) -> Iterator[list[Sentence]]:
-    """The sentences that each block of lines finishes. ``read_tag``, if any, is given each XPOS."""
+    """The sentences that each block of lines finishes. ``read_tag``, if any, is given each tag."""
     kept: list[str] = []
     words: list[str] = []
     tags: list[str | None] = []
@@ -76,7 +86,7 @@ def read_conllu(
                 columns = _columns(line)
                 if _is_word(columns, expected=len(words) + 1):
                     words.append(columns[FORM])
-                    tags.append(read_tag(columns[XPOS] or "_") if read_tag else None)
+                    tags.append(read_tag(columns[column] or "_") if read_tag else None)
             except InputError as error:
                 yield sentences
                 raise error.at(name, number) from None
@@ -111,7 +121,7 @@ def _is_word(columns: list[str], expected: int) -> bool:
 def format_conllu(parse: WritableParse, sentence: Sentence) -> str:
     """A parse and its alternatives as CoNLL-U, with whatever else the sentence was read with.
 
-    The relation is the operation that attaches the word's elementary tree.
+    Unless the model has relations, a word's is the operation that attaches its elementary tree.
     """
     lines = sentence.conllu.split("\n") if sentence.conllu else []
     comments = [line for line in lines if line.startswith("#") and _key(line) not in _OURS]
@@ -146,7 +156,7 @@ def _new_rows(sentence: Sentence) -> list[list[str]]:
         _, end, token = multiwords.get(start) or (start, start + 1, tokens[start])
         misc = []
         if token.start is not None:
-            misc += [_GLUED] * glued[end - 1]
+            misc += [GLUED] * glued[end - 1]
             misc.append(f"TokenRange={token.start}:{token.end}")
         if end == start + 1:
             rows.append(_new_row(str(end), token.text, misc))
@@ -172,7 +182,7 @@ def _text(rows: list[list[str]], sentence: Sentence) -> str:
                 not sentence.conllu and "_" in row[FORM] and row[FORM] not in sentence.text
             )
             parts.append(row[FORM].replace("_", " ") if is_compound else row[FORM])
-            parts.append("" if _GLUED in row[MISC].split("|") else " ")
+            parts.append("" if GLUED in row[MISC].split("|") else " ")
     return "".join(parts[:-1])
 
 
@@ -183,12 +193,25 @@ def _block(comments: list[str], rows: list[list[str]], parse: WritableParse) -> 
         f"# weight = {parse.weight:.2f}",
         f"# status = {parse.status}",
     ]
-    analyses = zip(parse.tags, parse.heads, parse.supertags, parse.derivation.trees, strict=True)
+    analyses = zip(_predicted(parse), parse.heads, parse.supertags, strict=True)
     for row in map(list, rows):
         if row[ID].isdigit():
-            row[XPOS], head, supertag, tree = next(analyses)
-            row[HEAD], row[DEPREL] = str(head), OPERATIONS[tree.kind] if head else "root"
+            columns, head, supertag = next(analyses)
+            row = [columns.get(column, given) for column, given in enumerate(row)]
+            row[HEAD] = str(head)
             misc = [each for each in row[MISC].split("|") if not re.match("_$|Supertag=", each)]
             row[MISC] = "|".join([*misc, "Supertag=" + supertag.replace("|", "%7C")])
         lines.append("\t".join(row))
-    return "\n".join(lines) + "\n\n"
+    block = "\n".join(lines) + "\n\n"
+    return block if parse.relations is None else unicodedata.normalize("NFC", block)  # as UD asks
+
+
+def _predicted(parse: WritableParse) -> Iterator[dict[int, str]]:
+    """Each word's labels, by their columns."""
+    if parse.relations and parse.xpos and parse.features:
+        words = zip(parse.tags, parse.xpos, parse.features, parse.relations, strict=True)
+        return (dict(zip((UPOS, XPOS, FEATS, DEPREL), each, strict=True)) for each in words)
+    return (
+        {XPOS: tag, DEPREL: OPERATIONS[tree.kind] if head else "root"}
+        for tag, head, tree in zip(parse.tags, parse.heads, parse.derivation.trees, strict=True)
+    )

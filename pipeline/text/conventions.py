@@ -42,6 +42,7 @@ class Conventions:
             own, except in the tokens that ``multiwords`` lists.
         weak_clitics: Those that are split only off a word of the vocabulary.
         elisions: Tokens such as ``l'``, which no space parts from the next.
+        tag_column: The column of CoNLL-U that has the model's parts of speech: XPOS, or UPOS.
     """
 
     language: str = "en"
@@ -58,6 +59,7 @@ class Conventions:
     clitics: list[str] = field(default_factory=list)
     weak_clitics: list[str] = field(default_factory=list)
     elisions: list[str] = field(default_factory=list)
+    tag_column: str = "XPOS"
 
     def with_abbreviations(self, words: Iterable[str]) -> Conventions:
         """These conventions, with more abbreviations.

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from functools import lru_cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from treegraft.parser.support.errors import InputError, excerpt, notify
 from treegraft.parser.trees.tree import escape_brackets
-from treegraft.pipeline.text.conllu import read_conllu
+from treegraft.pipeline.text.conllu import UPOS, XPOS, read_conllu
 from treegraft.pipeline.text.conventions import Conventions
 from treegraft.pipeline.text.markup import may_have_markup, stray_markup
+from treegraft.pipeline.text.multiwords import WordSplitter
 from treegraft.pipeline.text.patterns import pattern
 from treegraft.pipeline.text.prose import Markup, Prose
 from treegraft.pipeline.text.sentence import Sentence
@@ -31,6 +32,13 @@ _UNSPACED = pattern("[\u0e00-\u109f\u1780-\u17ff\u3040-\u30ff\u3400-\u9fff]")
 Line = tuple[int, str]  # its offset and its text
 
 
+class _Splitters(NamedTuple):
+    """From a sentence to its tokens, and from those to its words."""
+
+    tokenizer: Tokenizer
+    words: WordSplitter
+
+
 def read_sentences(
     blocks: Iterable[str],
     input_format: str,
@@ -49,7 +57,7 @@ def read_sentences(
         input_format: One of ``INPUT_FORMATS``.
         conventions: How ``text`` and ``lines`` are split.
         name: What messages call the input.
-        keep_tags: Whether CoNLL-U's XPOS column gives the words' tags. ``tagged`` always does.
+        keep_tags: Whether CoNLL-U gives the words' tags, as ``tagged`` always does.
         check_tag: Is called with each given tag, and raises `InputError` to refuse it.
         markup: What finds the prose of ``text`` and ``lines``; None takes every character.
         noted: The kinds of note that earlier documents have had, and this one is spared.
@@ -63,15 +71,16 @@ def read_sentences(
     read_tag = partial(_read_tag, check_tag)
     noted = set() if noted is None else noted
     if input_format == "text":
-        chunks = _raw_text(blocks, tokenizer_for(conventions), markup)
+        chunks = _raw_text(blocks, _splitters_for(conventions), markup)
     elif input_format == "lines":
-        chunks = _by_line(blocks, partial(_raw_line, tokenizer_for(conventions), markup), name)
+        chunks = _by_line(blocks, partial(_raw_line, _splitters_for(conventions), markup), name)
     elif input_format == "tagged":
         chunks = _by_line(blocks, partial(_tagged_line, read_tag), name)
     elif input_format == "conllu":
         lines = ([line for _, line in block] for block in _lines(blocks))
-        chunks = read_conllu(lines, name, read_tag if keep_tags else None)
-        chunks = _noting_no_tags(chunks, name) if keep_tags else chunks
+        column = UPOS if conventions.tag_column == "UPOS" else XPOS
+        chunks = read_conllu(lines, name, read_tag if keep_tags else None, column)
+        chunks = _noting_no_tags(chunks, name, column) if keep_tags else chunks
     else:
         chunks = _by_line(blocks, _given_line, name)
     if input_format in ("text", "lines"):
@@ -90,36 +99,43 @@ def is_unspaced(text: str) -> bool:
 
 def tokenizer_for(conventions: Conventions) -> Tokenizer:
     """One tokenizer for equal conventions, so that what it remembers serves every document."""
+    return _splitters_for(conventions).tokenizer
+
+
+def _splitters_for(conventions: Conventions) -> _Splitters:
     fields = vars(conventions).values()
-    return _shared_tokenizer(*(tuple(each) if isinstance(each, list) else each for each in fields))
+    return _shared_splitters(*(tuple(each) if isinstance(each, list) else each for each in fields))
 
 
 @lru_cache(maxsize=4)
-def _shared_tokenizer(*fields: Any) -> Tokenizer:
-    return Tokenizer(Conventions(*fields))
+def _shared_splitters(*fields: Any) -> _Splitters:
+    conventions = Conventions(*fields)
+    return _Splitters(Tokenizer(conventions), WordSplitter(conventions))
 
 
 def _raw_text(
-    blocks: Iterable[str], tokenizer: Tokenizer, markup: Markup | None
+    blocks: Iterable[str], splitters: _Splitters, markup: Markup | None
 ) -> Iterator[list[Sentence]]:
-    prose = Prose()
-    for found in split_sentences(markup(blocks, prose) if markup else blocks, tokenizer.lexicon):
-        sentences = [_sentence(tokenizer, text, offset) for offset, text in found]
+    prose, lexicon = Prose(), splitters.tokenizer.lexicon
+    for found in split_sentences(markup(blocks, prose) if markup else blocks, lexicon):
+        sentences = [_sentence(splitters, text, offset) for offset, text in found]
         yield prose.restore([each for each in sentences if each.words])
 
 
-def _raw_line(tokenizer: Tokenizer, markup: Markup | None, offset: int, line: str) -> Sentence:
+def _raw_line(splitters: _Splitters, markup: Markup | None, offset: int, line: str) -> Sentence:
     if markup is None or not may_have_markup(line):
-        return _sentence(tokenizer, line.strip(), offset + _indent(line))
+        return _sentence(splitters, line.strip(), offset + _indent(line))
     prose = Prose(offset)
     line = "".join(markup([line], prose))
-    sentence = _sentence(tokenizer, line.strip(), _indent(line))
+    sentence = _sentence(splitters, line.strip(), _indent(line))
     prose.restore([sentence] if sentence.words else [])
     return sentence
 
 
-def _sentence(tokenizer: Tokenizer, text: str, offset: int) -> Sentence:
-    return Sentence.from_text(text, tokenizer.words(text), offset)
+def _sentence(splitters: _Splitters, text: str, offset: int) -> Sentence:
+    sentence = Sentence.from_text(text, splitters.tokenizer.words(text), offset)
+    splitters.words.split(sentence)
+    return sentence
 
 
 def _noting_unspaced(
@@ -136,14 +152,17 @@ def _noting_unspaced(
         yield chunk
 
 
-def _noting_no_tags(chunks: Iterator[list[Sentence]], name: str) -> Iterator[list[Sentence]]:
+def _noting_no_tags(
+    chunks: Iterator[list[Sentence]], name: str, column: int
+) -> Iterator[list[Sentence]]:
     seen = tagged = False
     for chunk in chunks:
         seen = seen or bool(chunk)
         tagged = tagged or any(any(each.tags or ()) for each in chunk)
         yield chunk
     if seen and not tagged:
-        notify(f"{name}: there were no tags to keep: the fifth column, XPOS, is empty")
+        place = "fourth column, UPOS" if column == UPOS else "fifth column, XPOS"
+        notify(f"{name}: there were no tags to keep: the {place}, is empty")
 
 
 def _lines(blocks: Iterable[str]) -> Iterator[list[Line]]:

@@ -42,17 +42,18 @@ class WordSplitter:
         entries = (entry.split("\t") for entry in conventions.multiwords)
         self._table = {token: tuple(words) for token, *words in entries}
         self._doubtful = {key.partition(" ")[2] for key in self._table}
-        self._known = frozenset(conventions.vocabulary.split())
         self._sure = frozenset(conventions.clitics)
         self._clitics = sorted([*conventions.clitics, *conventions.weak_clitics], key=len)[::-1]
+        self._known = frozenset(conventions.vocabulary.split() if self._clitics else ())
         self._elisions = frozenset(conventions.elisions)
+        self._has_work = bool(self._table or self._clitics or self._elisions)
         self._endings = {words[-1] for words in self._table.values() if len(words) > 1}
         self._endings.update(each[1:] for each in self._clitics if each.startswith("-"))
         self._is_plain = lru_cache(maxsize=1 << 16)(self._needs_nothing)
 
     def split(self, sentence: Sentence) -> None:
         """Put a sentence's words in place of its tokens, and note its multiword tokens."""
-        if all(map(self._is_plain, sentence.words)):
+        if not self._has_work or all(map(self._is_plain, sentence.words)):
             return
         words: list[Token] = []
         multiwords = []

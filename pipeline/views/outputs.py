@@ -56,7 +56,27 @@ def as_csv(parse: Parse, sentence: Sentence) -> str:
 
 def as_drawing(parse: Parse) -> str:
     """Terminal text, with a blank line after each tree, and any probabilities on the labels."""
-    return "".join(_with_percentages(each).draw() + "\n" for each in (parse, *parse.alternatives))
+    return "".join(_drawn(each) + "\n" for each in (parse, *parse.alternatives))
+
+
+def _drawn(parse: Parse) -> str:
+    if parse.relations is None:
+        return _with_percentages(parse).draw()
+    from treegraft.parser.drawing.terminal import arcs_text
+
+    words = [token.text for token in parse.tokens]
+    return arcs_text(words, parse.heads, _relation_labels(parse, _rated_words(parse)))
+
+
+def _rated_words(parse: Parse) -> dict[int, float]:
+    """For each word of a dependency parse, the probability of its subtree with its relation."""
+    phrases = parse.phrases() if parse.relations and parse.constituents else ()
+    return {each.head_index: each.probability or 0.0 for each in phrases}
+
+
+def _relation_labels(parse: Parse, shares: dict[int, float]) -> list[str]:
+    labels = enumerate(parse.relations or ())
+    return [f"{label} {shares[word]:.0%}" if word in shares else label for word, label in labels]
 
 
 def _with_percentages(parse: Parse) -> Tree:
@@ -88,9 +108,20 @@ def as_svg(parse: Parse) -> str:
     return tree_svg(parse.tree, doubtful=doubtful)
 
 
+def as_arcs_svg(parse: Parse) -> str:
+    """The arcs, with any relations; those of doubtful phrases are marked."""
+    from treegraft.parser.drawing.svg import arcs_svg
+
+    doubtful = {word: share for word, share in _rated_words(parse).items() if share < DOUBTFUL}
+    words, labels = [token.text for token in parse.tokens], _relation_labels(parse, doubtful)
+    return arcs_svg(words, parse.heads, labels, dict.fromkeys(doubtful, "doubtful"))
+
+
 def as_html(parse: Parse) -> str:
     """A section of the page of trees."""
-    return fill("sentence.html", parse=parse, as_svg=as_svg, doubtful=DOUBTFUL)
+    return fill(
+        "sentence.html", parse=parse, as_svg=as_svg, as_arcs_svg=as_arcs_svg, doubtful=DOUBTFUL
+    )
 
 
 WRITERS = {"brackets": as_brackets, "jsonl": as_json, "ascii": as_drawing, "html": as_html}

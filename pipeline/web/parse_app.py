@@ -16,7 +16,7 @@ from treegraft.pipeline.parsing.parses import Parse
 from treegraft.pipeline.parsing.steering import GivenSpan
 from treegraft.pipeline.tagger.tagger import Given
 from treegraft.pipeline.text.inputs import Sentence, read_sentences
-from treegraft.pipeline.views.outputs import DOUBTFUL, as_svg
+from treegraft.pipeline.views.outputs import DOUBTFUL, as_arcs_svg, as_svg
 from treegraft.pipeline.views.pages import fill
 from treegraft.pipeline.web import TEMPLATES
 from treegraft.pipeline.web.server import REFUSALS, web_app
@@ -103,7 +103,10 @@ class RatedPhrase(BaseModel):
 
 
 class TreeAnswer(BaseModel):
-    """One tree of a sentence. Heads count from 1, and 0 is the root."""
+    """One tree of a sentence. Heads count from 1, and 0 is the root.
+
+    Only a dependency model gives `relations`, `xpos` and `features`.
+    """
 
     tree: str
     weight: float
@@ -111,6 +114,9 @@ class TreeAnswer(BaseModel):
     tags: list[str]
     supertags: list[str]
     heads: list[int]
+    relations: list[str] | None = None
+    xpos: list[str] | None = None
+    features: list[str] | None = None
     constituents: list[RatedPhrase] | None = None
     drawings: Drawings | None = None
 
@@ -140,6 +146,7 @@ def parse_app(pipeline: Pipeline) -> FastAPI:
             title="Treegraft",
             doubtful=DOUBTFUL,
             functions=_has_functions(pipeline),
+            relations=pipeline.has_relations,
         ),
     )
 
@@ -217,6 +224,6 @@ def _add_details(
         analysis["drawings"] = {
             "tree": as_svg(each),
             "derivation": each.derivation.derivation_tree().draw("svg"),
-            "arcs": each.draw_arcs("svg"),
+            "arcs": as_arcs_svg(each),
             "supertags": [tree.tree.draw("svg") for tree in each.derivation.trees],
         }

@@ -12,6 +12,7 @@ from treegraft.parser.support.limits import MAX_WORDS
 from treegraft.pipeline.text.conllu import (
     DEPREL,
     FORM,
+    GLUED,
     HEAD,
     ID,
     LEMMA,
@@ -26,7 +27,6 @@ from treegraft.pipeline.text.sentence import Sentence
 Lines = Iterable[tuple[int, str]]
 
 _FIRST_ROW = re.compile(r"\d+(?:[-.]\d+)? *\t(?:[^\t]*\t){5} *(?:\d+|_) *\t")
-GLUED = "SpaceAfter=No"
 _LONGEST_HEADER = 10_000  # lines of comments
 
 

@@ -43,6 +43,10 @@ function distribution(kind, entries, chosen, fixed, describe, toggle) {
     element("h3", {}, kind === "head" ? "Heads" : "Supertags"), element("table", {}, ...rows));
 }
 
+function morphology({ tags, xpos, features }, word) {
+  return [tags[word], xpos[word], ...features[word].split("|")].filter((each) => each !== "_").join(", ");
+}
+
 function wordPanel(sentence, analysis, word, fixed, toggle) {
   const { supertags, heads } = sentence.distributions[word];
   const name = (head) => (head ? `${head} ${sentence.tokens[head - 1].text}` : "0 (root)");
@@ -50,6 +54,7 @@ function wordPanel(sentence, analysis, word, fixed, toggle) {
   return element("div", { className: "columns panel" },
     element("div", {}, element("h3", {}, `Elementary tree of ${name(word + 1)}`),
       drawing(analysis.drawings.supertags[word]),
+      ...(analysis.relations ? [element("p", { className: "morphology" }, morphology(analysis, word))] : []),
       element("p", { className: "note" }, "Click a supertag or a head to fix it and parse again. A second click frees it.")),
     // In a narrow window these are stacked, and the long list would bury the short one.
     distribution("head", heads, analysis.heads[word], fixed.head, name, toggle),

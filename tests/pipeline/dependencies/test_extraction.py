@@ -1,10 +1,10 @@
 """From CoNLL-U to supertags and back."""
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.pipeline.dependencies.support import RELATIONS, conllu, trees
+from tests.pipeline.dependencies.support import RELATIONS, conllu, rows_of, trees
 from tests.support import refusal, run
 from treegraft.pipeline.treebank.dependencies.lifting import Lift, lift, restore
 
@@ -77,3 +77,40 @@ def test_a_damaged_sentence_is_refused_by_its_line(write, sentence, message):
 def test_head_rules_and_phrase_structure_do_not_mix_with_conllu(write):
     assert "has its own heads" in refusal("extract", "--heads", "english", stdin=STORY, status=2)
     assert "this is CoNLL-U" in refusal("evaluate", write("(S (N a))"), "-", stdin=STORY)
+
+
+@given(st.lists(trees(), min_size=1, max_size=8))
+@settings(max_examples=25)
+def test_extract_and_decode_give_every_arc_back(sentences):
+    forms = ["(", "a", "<>", "*", "b:c", "é", "|", "_", "x)", "#"]
+    gold = conllu(
+        *(
+            ", ".join(map("{} {} {} N*^".format, forms, heads, relations))
+            for heads, relations in sentences
+        )
+    )
+    decoded = run("decode", "--format", "conllu", stdin=run("extract", stdin=gold).out).out
+    assert [[row[:9] for row in rows] for rows in rows_of(decoded)] == [
+        [row[:9] for row in rows] for rows in rows_of(gold)
+    ]
+    assert f"# sent_id = {len(sentences)}\n" in decoded
+
+
+@pytest.mark.parametrize(
+    ("tsv", "arcs"),
+    [
+        (  # two roots
+            "1\ta\t0:1\t(TOP (root (W^s (X <>)))):1\n2\tb\t0:1\t(TOP (root (W^s (X <>)))):1\n",
+            [["0", "root"], ["1", "dep"]],
+        ),
+        (  # none
+            "1\ta\t2:1\t(W^s* (det (W^s (X <>)))):1\n2\tb\t1:1\t(obj^s (obj (W^s (X <>)))):1\n",
+            [["2", "det"], ["0", "root"]],
+        ),
+    ],
+)
+def test_a_sentence_with_no_derivation_still_has_one_root(tsv, arcs):
+    decoded = run("decode", "--format", "conllu", "-s", "TOP", stdin=tsv).out
+    assert [row[6:8] for row in rows_of(decoded)[0]] == arcs
+    assert "# status = fallback" in decoded
+    assert all(f"({relation} " in decoded.split("\n")[2] for _, relation in arcs)
