@@ -13,6 +13,8 @@ from functools import cached_property
 
 from treegraft.parser.trees.tree import escape_brackets
 from treegraft.pipeline.models.function_set import CONTEXTS, FunctionSet
+from treegraft.pipeline.text.conllu import FEATS, UPOS, XPOS
+from treegraft.pipeline.treebank.dependencies.reader import DependencyTree
 from treegraft.pipeline.treebank.dependencies.supertags import role_of
 
 _MOST_CLASSES = 2048  # each costs every word a score
@@ -56,9 +58,10 @@ class MorphologySet(FunctionSet):
         return [[self.best(scores, role_of(supertag).tag)] for scores, supertag in words]
 
 
-def morphology_class(upos: str, xpos: str, feats: str) -> str:
-    """The class of a word with these columns. A space would part it in two."""
-    return "\t".join([escape_brackets(upos), xpos, feats]).replace(" ", "_")
+def morphology_classes(tree: DependencyTree) -> list[str]:
+    """The class of each word. It has no space, which would part it in two."""
+    columns = ([escape_brackets(row[UPOS]), row[XPOS], row[FEATS]] for row in tree.rows)
+    return ["\t".join(each).replace(" ", "_") for each in columns]
 
 
 def xpos_and_feats(name: str) -> tuple[str, str]:

@@ -58,7 +58,10 @@ class Aligner:
 
     def _stretches(self, words: Sequence[str]) -> Iterator[tuple[str, ...]]:
         texts = [spelling(word).replace("_", " ").strip() or word for word in words]
-        joined = joins_previous(texts) if self._natural else [False] * len(texts)
+        joined = [False] * len(texts)
+        if self._natural:
+            texts = [text.replace("' ", "'") for text in texts]  # the compound d'_abord
+            joined = joins_previous(texts)
         start = 0
         for end, goes_on in enumerate([*joined[1:], False][: len(texts)], 1):
             if not goes_on or end - start == _MOST_JOINED:

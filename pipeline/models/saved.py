@@ -17,9 +17,11 @@ from safetensors import SafetensorError
 from treegraft.parser.support.errors import InputError
 from treegraft.parser.support.files import FilePath
 from treegraft.pipeline.models.function_set import FunctionSet
+from treegraft.pipeline.models.morphology import MorphologySet
 from treegraft.pipeline.support.records import read_record, write_record
 from treegraft.pipeline.support.resources import BUNDLED_MODEL
 from treegraft.pipeline.text.conventions import Conventions
+from treegraft.pipeline.treebank.dependencies.supertags import is_dependency_supertag
 
 _FORMAT, _VERSION = "treegraft-model", 4
 DESCRIPTION, WEIGHTS, ENCODER = "model.json", "weights.safetensors", "encoder"
@@ -49,9 +51,10 @@ class SavedModel(NamedTuple):
 
     @property
     def function_set(self) -> FunctionSet | None:
-        """The function tags that the model knows, if any."""
+        """The function tags that the model knows, or a dependency model's XPOS and FEATS."""
         functions = self.description.get("functions")
-        return FunctionSet(**functions) if functions else None
+        is_dependency = is_dependency_supertag(self.description["supertags"][0])
+        return (MorphologySet if is_dependency else FunctionSet)(**functions) if functions else None
 
     @contextmanager
     def blamed(self) -> Iterator[None]:

@@ -11,9 +11,11 @@ from treegraft.parser.support.files import write_text
 from treegraft.pipeline.config.schema import SPLITS, Settings, Source, recipe
 from treegraft.pipeline.evaluation.scoring import percent
 from treegraft.pipeline.models.function_set import spine_functions
+from treegraft.pipeline.models.morphology import morphology_classes
 from treegraft.pipeline.stages.hashes import hash_path, hash_value
 from treegraft.pipeline.support.records import write_json
 from treegraft.pipeline.treebank.extract import Supertagging, extract
+from treegraft.pipeline.treebank.gold import GoldDependencies
 from treegraft.pipeline.treebank.learn_rules import LEARN, choose_rules, table_path
 from treegraft.pipeline.treebank.normalize import without_functions
 from treegraft.pipeline.treebank.plain import plain_sentences
@@ -57,6 +59,7 @@ def build(settings: Settings, run: Path, out: Path) -> None:
     splits = {
         split: _read(settings, split, reader) for split in SPLITS if _sources(settings, split)
     }
+    _check_one_kind([each for examples in splits.values() for each in examples])
     if "dev" not in splits:
         splits = _divide(splits, settings)
     splits["train"] += _plain(splits["train"])
@@ -80,7 +83,13 @@ def build(settings: Settings, run: Path, out: Path) -> None:
             str(each.tree if each.analysis else without_functions(each.tree)) for each in examples
         ]
         weights = [each.weight for each in examples]
-        save_split(out / split, analyses, trees, weights, _functions(examples, analyses))
+        sources = [each.source for each in analyses if isinstance(each, GoldDependencies)]
+        functions = list(map(morphology_classes, sources)) or _functions(examples, analyses)
+        conllu = [each.conllu for each in sources]
+        save_split(out / split, analyses, trees, weights, functions, conllu)
+        if split != "train" and conllu:
+            with write_text(out / f"{split}.conllu") as gold:
+                gold.writelines(f"{each}\n\n" for each in conllu)
         if split != "train":
             with write_text(out / f"{split}.mrg") as gold:
                 gold.writelines(f"{each.tree}\n" for each in examples)
@@ -107,6 +116,13 @@ def _plain(examples: list[Example]) -> list[Example]:
         for tree in plain_sentences(each.tree, generator)
     }
     return list(made.values())
+
+
+def _check_one_kind(examples: list[Example]) -> None:
+    origins = {isinstance(each.analysis, GoldDependencies): each.origin for each in examples}
+    if len(origins) > 1:
+        cause = f"this has dependencies, and {origins[False]} phrases; a model learns one kind"
+        raise InputError(cause, origins[True])
 
 
 def _functions(examples: list[Example], analyses: list[Supertagging]) -> list[list[str]]:

@@ -22,6 +22,8 @@ from treegraft.pipeline.models.saved import model_folder
 from treegraft.pipeline.stages import label
 from treegraft.pipeline.stages.hashes import hash_earlier, hash_path, hash_splits
 from treegraft.pipeline.support.records import write_json
+from treegraft.pipeline.text.multiwords import WrittenToken, learn_multiwords, tokens_of_words
+from treegraft.pipeline.treebank.dependencies.reader import dependency_tree
 from treegraft.pipeline.treebank.tables import Split
 
 if TYPE_CHECKING:
@@ -126,8 +128,19 @@ def _train(job: dict[str, Any], team: Team) -> None:
     tagger = training.run(out / ".checkpoint.safetensors")
     if team.rank == 0:
         tagger.temperature = fit_temperature(tagger, map(parse_tree, dev.column("tree")))
+        tokens = _written_tokens(train, tagger.conventions.language)
+        tagger.conventions = learn_multiwords(tagger.conventions, tokens)
+        if train.has("conllu"):
+            tagger.conventions.tag_column = "UPOS"
         save_model(tagger, out)
         write_json(out / "history.json", training.history)
+
+
+def _written_tokens(split: Split, language: str) -> list[list[WrittenToken]]:
+    """Each sentence's tokens. Only CoNLL-U tells those that have several words."""
+    if split.has("conllu"):
+        return [dependency_tree(each).tokens for each in split.column("conllu")]
+    return [tokens_of_words(words, language) for words in split.column("words")]
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from treegraft.pipeline.text.pairs import BRACKETS, QUOTES, quotes_open
 _JOINS_LEFT = re.compile(r"[.,;:?!%)\]}…]+|'(s|m|d|re|ve|ll)|n't|(-t)?-[^\W\d]+", re.IGNORECASE)
 _JOINS_RIGHT = re.compile(r"[$£€#¿¡]|[^\W\d]+'|\w+-")
 _JOINS_BOTH = ("-", "/")
+_INDONESIAN_CLITIC = "nya"  # its other two, "ku" and "mu", are rare, and words of other languages
 
 
 def joins_previous(words: Sequence[str]) -> list[bool]:
@@ -20,6 +21,7 @@ def joins_previous(words: Sequence[str]) -> list[bool]:
     opens = dict(zip(quotes, quotes_open(words, quotes), strict=True))
     for index, word in enumerate(words):
         if word.isalnum():
+            joined[index] |= word == _INDONESIAN_CLITIC
             continue
         if word in _JOINS_BOTH:
             between = 0 < index < len(words) - 1

@@ -15,8 +15,9 @@ import torch
 
 from treegraft.parser.support.errors import InputError, notify
 from treegraft.pipeline.config.schema import ParserSettings, Settings, TagSettings
+from treegraft.pipeline.evaluation.dependencies import right_arcs
 from treegraft.pipeline.evaluation.parameters import read_parameters
-from treegraft.pipeline.evaluation.scoring import Bracketing, Tally, score
+from treegraft.pipeline.evaluation.scoring import Bracketing, Tally, percent, score
 from treegraft.pipeline.network.adapters import AdapterEncoder
 from treegraft.pipeline.network.devices import wants_bf16
 from treegraft.pipeline.network.frozen import FrozenEncoder
@@ -33,6 +34,7 @@ from treegraft.pipeline.training.loss import Loss
 from treegraft.pipeline.training.optimizer import Optimizer
 from treegraft.pipeline.training.processes import Team
 from treegraft.pipeline.training.starting_model import adopt_weights, initial_tagger
+from treegraft.pipeline.treebank.dependencies.supertags import Arcs, arcs_of, is_dependency_supertag
 from treegraft.pipeline.treebank.extract import Supertagging
 from treegraft.pipeline.treebank.normalize import normalize
 
@@ -61,6 +63,8 @@ class Training:
         self._seed, self._options, self._distill = settings.seed, settings.train, settings.distill
         self._gold, self._weights, self._lessons = gold, weights, lessons
         self._dev = dev[:: math.ceil(len(dev) / settings.train.dev_sentences)]
+        self._measure = "LAS" if is_dependency_supertag(gold[0].supertags[0]) else "F1"
+        self._score_key = f"dev_{self._measure.lower()}"
         self._team, self._device, self._leads = team, team.device, team.rank == 0
         # A frozen encoder's states are cached by sentence, and a grafted one is always new.
         grafts = settings.train.graft and settings.encoder.kind != "frozen"
@@ -109,22 +113,22 @@ class Training:
             epoch = len(self.history) + 1
             loss, steps = self._epoch(epoch, position, checkpoint)
             position = Position()
-            f1 = self._team.sum(self._dev_f1() if self._leads else 0.0)
+            figure = self._team.sum(self._dev_score() if self._leads else 0.0)
             self.history.append(
-                {"epoch": epoch, "steps": steps, "loss": round(loss, 4), "dev_f1": f1}
+                {"epoch": epoch, "steps": steps, "loss": round(loss, 4), self._score_key: figure}
             )
             if self._waited() == 0:
                 self._best = copy.deepcopy(self._average.state_dict())
             if self._leads:
                 self._store(checkpoint, position)
-                scores = f"loss {loss:.3f}, dev F1 {f1:.2f}"
+                scores = f"loss {loss:.3f}, dev {self._measure} {figure:.2f}"
                 notify(f"train: epoch {epoch} of {self._options.epochs}, {scores}")
         self._average.load_state_dict(self._best)
         return self._tagger
 
     def _waited(self) -> int:
         """The epochs since the best one; of equals, the last is best."""
-        scores = [epoch["dev_f1"] for epoch in reversed(self.history)]
+        scores = [epoch[self._score_key] for epoch in reversed(self.history)]
         return scores.index(max(scores)) if scores else 0
 
     def _epoch(self, epoch: int, start: Position, checkpoint: Path) -> tuple[float, int]:
@@ -209,13 +213,18 @@ class Training:
         ):
             mean.lerp_(value, share)
 
-    def _dev_f1(self) -> float:
+    def _dev_score(self) -> float:
         decoder, parameters = Decoder(_QUICK_SEARCH, self._tagger.start), read_parameters(None)
         parses = (
             parse
             for chunk in chunks(analysis.words for analysis, _ in self._dev)
             for parse in decoder.decode(self._tagger.score(chunk, TagSettings()))
         )
+        if self._measure == "LAS":
+            wanted = (arcs_of(each.supertags, each.heads) for each, _ in self._dev)
+            found = (Arcs(parse.heads, parse.relations or []) for parse in parses)
+            right = list(chain.from_iterable(map(right_arcs, wanted, found)))
+            return percent(sum(right), len(right))
         tally = Tally()
         for (_, gold), parse in zip(self._dev, parses, strict=True):
             tally.add(score(gold, Bracketing.of(normalize(parse.tree) or parse.tree), parameters))

@@ -12,6 +12,7 @@ from treegraft.parser.supertag import parse_supertag
 from treegraft.parser.support.errors import InputError
 from treegraft.pipeline.config.schema import CompactSettings, Settings
 from treegraft.pipeline.models.function_set import learn_function_set
+from treegraft.pipeline.models.morphology import learn_morphology
 from treegraft.pipeline.models.saved import model_folder
 from treegraft.pipeline.models.vocabulary import RESERVED, UNKNOWN, build_vocabulary
 from treegraft.pipeline.network.encoders import encoder_factory
@@ -19,6 +20,7 @@ from treegraft.pipeline.network.network import Network
 from treegraft.pipeline.tagger.torch_tagger import TorchTagger, load_torch_model
 from treegraft.pipeline.text.conventions import learn_conventions
 from treegraft.pipeline.training.examples import Example
+from treegraft.pipeline.treebank.dependencies.supertags import is_dependency_supertag
 from treegraft.pipeline.treebank.levels import simpler_supertags
 
 
@@ -36,7 +38,9 @@ def initial_tagger(
         encoder_factory(settings.encoder, vocabulary, folder=settings.encoder_dir),
         [tag for tag, _ in counts.most_common()],
         settings.network,
-        learn_function_set((each, each.functions) for each in gold),
+        learn_morphology(each.functions for each in gold)
+        if is_dependency_supertag(gold[0].supertags[0])
+        else learn_function_set((each, each.functions) for each in gold),
     )
     start = sorted({parse_supertag(tag).label for tag in roots})
     conventions = learn_conventions([each.words for each in gold], settings.data.language)

@@ -11,7 +11,7 @@ from treegraft.parser.support.files import read_lines
 from treegraft.parser.trees.tree import Tree
 from treegraft.pipeline.config.schema import DataSettings, Source
 from treegraft.pipeline.treebank.extract import Supertagging
-from treegraft.pipeline.treebank.gold import is_partage, read_gold
+from treegraft.pipeline.treebank.gold import GoldDependencies, is_gold, read_gold
 from treegraft.pipeline.treebank.marks import with_marks_paired
 from treegraft.pipeline.treebank.normalize import relabel
 from treegraft.pipeline.treebank.quotes import pair_quotes
@@ -21,7 +21,7 @@ from treegraft.pipeline.treebank.tables import is_table, read_table
 
 @dataclass(frozen=True)
 class Example:
-    """A sentence to learn from or to test on; gold TSV brings its own analysis."""
+    """A sentence to learn from or to test on; gold TSV and CoNLL-U bring their own analysis."""
 
     tree: Tree
     analysis: Supertagging | None
@@ -52,6 +52,8 @@ def read_source(
     """The examples that a source selects."""
     for index, (origin, tree, analysis) in enumerate(_all(source, split, data, reader)):
         if source.unit == "files" or index % source.period in source.keep:
+            if source.relabel and isinstance(analysis, GoldDependencies):
+                raise InputError("relabel is for phrase-structure trees, not for CoNLL-U", origin)
             tree = relabel(tree, source.relabel)
             tree = pair_quotes(tree) if source.pair_quotes else tree
             tree = with_marks_paired(tree) if source.pair_marks and not analysis else tree
@@ -68,7 +70,7 @@ def _all(
             yield from ((source.path, tree, None) for tree in trees)
         return
     for file in source_files(source):
-        if is_partage(file, data.encoding):
+        if is_gold(file, data.encoding):
             yield from ((file, *found) for found in read_gold(file, data.encoding))
         else:
             yield from ((file, tree, None) for tree in reader.read(file))
