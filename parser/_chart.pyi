@@ -98,7 +98,7 @@ class Forest:
     ) -> list[tuple[int, int, int, int, int]]:
         """Number, kind, label, begin and end."""
     def used_trees(self) -> list[int]: ...
-    def without(self, items: Sequence[int], hyperarcs: Sequence[tuple[int, int]], /) -> Forest:
+    def without(self, items: Sequence[int], /) -> Forest:
         """A hyperarc is an item, and a place among its hyperarcs."""
     def pruned(self, threshold: float, /) -> Forest: ...
     def count(self) -> list[int] | None:

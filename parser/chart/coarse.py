@@ -10,7 +10,7 @@ from treegraft.parser.chart.engine import MAX_HYPERARCS, Strategy, Task, fill_ch
 from treegraft.parser.chart.parsing import ChartParser
 from treegraft.parser.chart.projection import Coarser, label_frequencies, merges
 from treegraft.parser.compiled.automata import Automata
-from treegraft.parser.forest.forest import Forest
+from treegraft.parser.forest.forest import Forest, packed_forest
 from treegraft.parser.grammar.bindings import ALWAYS
 from treegraft.parser.grammar.model import Grammar
 from treegraft.parser.grammar.unfactoring import unfactor
@@ -89,7 +89,7 @@ class CoarseToFineParser(ChartParser):
                     automata, its_task, Strategy.LEFT_TO_RIGHT, rules=finer, within=within
                 )
                 pruned, work = chart.pruned(threshold), work + chart.hyperarc_count
-            forest = Forest._of(words, automata, pruned)
+            forest = packed_forest(words, automata, pruned)
             forest.hyperarcs, forest.notes = work, notes
             if forest or not threshold or not coarsest.hyperarcs(coarsest.root):
                 return forest

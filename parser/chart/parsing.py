@@ -11,7 +11,7 @@ from treegraft.parser.chart.engine import MAX_HYPERARCS, Strategy, Task, fill_ch
 from treegraft.parser.chart.explanation import explain
 from treegraft.parser.compiled.automata import COMPRESSIONS, TRIE, Automata
 from treegraft.parser.compiled.rules import Compiler
-from treegraft.parser.forest.forest import Forest
+from treegraft.parser.forest.forest import Forest, packed_forest
 from treegraft.parser.grammar.anchoring import Anchored, Anchorer
 from treegraft.parser.grammar.bindings import ALWAYS, ROOT
 from treegraft.parser.grammar.features import ANY
@@ -179,7 +179,7 @@ class ChartParser:
             wanted = self._goals if goals is None else [(labels[goal], ALWAYS) for goal in goals]
         task = Task(len(words), lattice, wanted, self._max_steps, False, features, clashes)
         automata = self._automata(trees, task, Strategy.LEFT_TO_RIGHT)
-        return Forest._of(words, automata, fill_chart(automata, task, Strategy.LEFT_TO_RIGHT))
+        return packed_forest(words, automata, fill_chart(automata, task, Strategy.LEFT_TO_RIGHT))
 
     def _goal(self, label: str) -> tuple[int, int]:
         bindings = self._compiler.bindings
@@ -225,7 +225,7 @@ class ChartParser:
 
     def _search(self, words: Sequence[str], automata: Automata, task: Task) -> Forest:
         if not self._is_cky:
-            return Forest._of(words, automata, fill_chart(automata, task, self._strategy))
+            return packed_forest(words, automata, fill_chart(automata, task, self._strategy))
         chart = CKY(automata, task)
         self.table = list(chart.lines())
         return Forest(words, chart.items, chart.edges, chart.goals())
@@ -236,7 +236,7 @@ class ChartParser:
         with suppress(OutOfBudgetError):
             outlines = self._layer(trees, self._compiler.outline, TRIE, task)
             chart = fill_chart(outlines, task._replace(unifies=False), Strategy.LEFT_TO_RIGHT)
-            labels = Forest._of(sentence.words, outlines, chart).wholes()
+            labels = packed_forest(sentence.words, outlines, chart).wholes()
             if labels and self._compiler.has_features:
                 edges = in_a_row(sentence.keys)
                 labels = self.probe(sentence.words, trees, edges, goals=labels).wholes()

@@ -9,7 +9,7 @@ from treegraft.parser import supertag
 from treegraft.parser.chart.engine import Strategy, Task, fill_chart, in_a_row
 from treegraft.parser.compiled.automata import Automata
 from treegraft.parser.compiled.rules import Compiler
-from treegraft.parser.forest.forest import Forest
+from treegraft.parser.forest.forest import Forest, packed_forest
 from treegraft.parser.grammar.anchoring import Anchored
 from treegraft.parser.grammar.bindings import ALWAYS, Memo
 from treegraft.parser.grammar.model import (
@@ -73,7 +73,7 @@ class SupertagParser:
         goals = [(labels[label], ALWAYS) for label in start]
         task = Task(len(words), in_a_row(keys), goals, first=first)
         strategy = Strategy.BEST_FIRST if first else Strategy.LEFT_TO_RIGHT
-        return Forest._of(words, automata, fill_chart(automata, task, strategy))
+        return packed_forest(words, automata, fill_chart(automata, task, strategy))
 
     def _learn(self, tag: Supertag) -> _Known:
         tree = _tree(tag)

@@ -19,6 +19,17 @@ from treegraft.parser.grammar.bindings import ALWAYS, Memo
 LIST, TRIE, MINIMAL = COMPRESSIONS = "list", "trie", "minimal"
 
 
+def flipped(number: int) -> int:
+    """Between a state's number or an arc's conditions and the negative code that the kernel has.
+
+    Symbols and rules are their own codes; see ``Thing`` and ``Applied`` in kernel/chart/forest.h.
+    """
+    return ~number
+
+
+NOTHING_APPLIED = flipped(ALWAYS)
+
+
 class Automata:
     """A layer of rules: a grammar's wordless trees or, over that ``base``, a sentence's.
 
@@ -74,9 +85,9 @@ class Automata:
 
         return Memo(final)
 
-    def thing(self, number: int) -> Symbol | State:
-        """What an item is an item of: the kernel gives a symbol's number, or a state's inverted."""
-        return self.states[~number] if number < 0 else self.symbols[number]
+    def thing(self, code: int) -> Symbol | State:
+        """What an item is an item of, by the kernel's code for it."""
+        return self.states[flipped(code)] if code < 0 else self.symbols[code]
 
     def symbol(self, kind: Kind, label: int) -> Symbol | None:
         """The symbol of a leaf or of whole trees, if these rules have it."""
@@ -101,7 +112,7 @@ class Automata:
 class Symbol:
     """What a passive item is an item of. As what a hyperarc applies, it stands for an axiom."""
 
-    step, weight = ~ALWAYS, 0.0
+    step, weight = NOTHING_APPLIED, 0.0
 
     def __init__(self, automata: Automata, number: int) -> None:
         kind, label = automata.kernel.symbol(number)
@@ -130,7 +141,7 @@ class State:
     """A place in some rules. Only the variables in ``live`` matter from here on."""
 
     def __init__(self, automata: Automata, number: int) -> None:
-        self.automata, self.number, self.name = automata, ~number, f"state {number}"
+        self.automata, self.number, self.name = automata, flipped(number), f"state {number}"
         self._arcs, exits, self.live = automata.kernel.state(number, automata.compiler.rests.moves)
         self.finals = [(automata.finals[rule], conditions) for rule, conditions in exits]
 
@@ -146,7 +157,7 @@ class Arc:
     weight = 0.0
 
     def __init__(self, conditions: int, target: State) -> None:
-        self.conditions, self.target, self.step = conditions, target, ~conditions
+        self.conditions, self.target, self.step = conditions, target, flipped(conditions)
 
 
 class Final(NamedTuple):

@@ -59,12 +59,6 @@ class Forest:
         )
         self._hold(words, automata, pack(automata, items, edges, goals))
 
-    @classmethod
-    def _of(cls, words: Sequence[str], automata: Automata, packed: _chart.Forest) -> Forest:
-        forest = cls.__new__(cls)
-        forest._hold(words, automata, packed)
-        return forest
-
     def _hold(self, words: Sequence[str], automata: Automata, packed: _chart.Forest) -> None:
         self.words, self._automata, self.packed = words, automata, packed
         self.root = self.size = packed.root
@@ -187,18 +181,15 @@ class Forest:
             # A sister tree's root is no phrase of the derived tree.
             if each.kind != Kind.SISTER and not keeps(each.label, each.begin, each.end)
         ]
-        return self._narrowed(self.packed.without(dropped, ()))
+        forest = packed_forest(self.words, self._automata, self.packed.without(dropped))
+        forest.hyperarcs = self.hyperarcs
+        return forest
 
     def _passive(self, lowest: Kind, highest: Kind, *, used: bool) -> list[_Passive]:
         """The items of a range of kinds: those ``used`` in some derivation, or all."""
         labels = self._automata.compiler.labels.things
         rows = self.packed.passive_items(lowest, highest, used)
         return [_Passive(number, kind, labels[label], *span) for number, kind, label, *span in rows]
-
-    def _narrowed(self, packed: _chart.Forest) -> Forest:
-        forest = Forest._of(self.words, self._automata, packed)
-        forest.hyperarcs = self.hyperarcs
-        return forest
 
     @cached_property
     def items(self) -> list[Item]:
@@ -216,32 +207,9 @@ class Forest:
         items, starts = self.packed.components()
         return [items[start:end] for start, end in pairwise(starts)]
 
-    def is_cyclic(self, component: list[int]) -> bool:
-        """Tell whether items can be derived from themselves.
 
-        Args:
-            component: One of ``components``.
-
-        Returns:
-            Whether it has a cycle.
-        """
-        item = component[0]
-        return len(component) > 1 or any(item in arc[1:] for arc in self.packed.hyperarcs(item))
-
-    def restricted(self, keeps: Callable[[int, Edge], bool]) -> Forest:
-        """Narrow the forest down by its hyperarcs.
-
-        Args:
-            keeps: Says whether a hyperarc, given with the number of its item, may be used.
-
-        Returns:
-            The forest of the derivations that use no other hyperarc.
-        """
-        dropped = [
-            (item, place)
-            for component in self.components
-            for item in component
-            for place, edge in enumerate(self.edges[item])
-            if not keeps(item, edge)
-        ]
-        return self._narrowed(self.packed.without((), dropped))
+def packed_forest(words: Sequence[str], automata: Automata, packed: _chart.Forest) -> Forest:
+    """The forest of a chart that the kernel has filled."""
+    forest = Forest.__new__(Forest)
+    forest._hold(words, automata, packed)
+    return forest

@@ -6,9 +6,17 @@ from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 from treegraft.parser import _chart
-from treegraft.parser.compiled.automata import Arc, Automata, Final, State, Symbol
+from treegraft.parser.compiled.automata import (
+    NOTHING_APPLIED,
+    Arc,
+    Automata,
+    Final,
+    State,
+    Symbol,
+    flipped,
+)
 from treegraft.parser.compiled.symbols import NONE
-from treegraft.parser.grammar.bindings import ALWAYS, NOTHING
+from treegraft.parser.grammar.bindings import NOTHING
 
 NO_ITEM = NONE
 
@@ -44,7 +52,7 @@ def pack(
         for head, own in enumerate(edges)
         for applied, first, second in own
     ]
-    hyperarcs += [(len(items), ~ALWAYS, goal, NO_ITEM) for goal in goals]
+    hyperarcs += [(len(items), NOTHING_APPLIED, goal, NO_ITEM) for goal in goals]
     return _chart.forest(automata.kernel, rows, hyperarcs)
 
 
@@ -62,7 +70,7 @@ def unpack_edges(automata: Automata, packed: _chart.Forest, number: int) -> list
         if step >= 0:
             return automata.finals[step]
         thing = automata.thing(packed.item(first if number == packed.root else number)[0])
-        return Arc(~step, thing) if isinstance(thing, State) else thing
+        return Arc(flipped(step), thing) if isinstance(thing, State) else thing
 
     return [
         Edge(applied(step, first), first, second)

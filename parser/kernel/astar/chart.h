@@ -24,7 +24,6 @@
 #include "estimate.h"
 #include "phrases.h"
 #include "states.h"
-#include "table.h"
 
 namespace treegraft {
 
@@ -79,8 +78,8 @@ public:
         require(sentence >= 0 && sentence < batch.size(), "there is no such sentence");
         require(batch.supertags_needed <= count(grammar_.trees), "a supertag id is out of range");
         items.clear(), alternatives.clear(), last_alternative.clear(), agenda_.clear(), ready_.clear();
-        meetings_.clear(), links_.clear(), item_ids_.clear(), meeting_ids_.clear();
-        if (gaps_.size() != 1) gap_ids_.clear(), gaps_.assign(1, Gap{});
+        meetings_.clear(), links_.clear(), item_ids_.clear(FEW_KEYS), meeting_ids_.clear(FEW_KEYS);
+        if (gaps_.size() != 1) gap_ids_.clear(FEW_KEYS), gaps_.assign(1, Gap{});
         goal = NONE, next_check_ = 0, frontier_ = 0;
         every_hyperarc_ = scope.every_hyperarc;
         every_node_ = scope.every_node || phrases_.any();
@@ -178,7 +177,8 @@ private:
     std::vector<Gap> gaps_;
     std::vector<Meeting> meetings_;
     std::vector<Link> links_;
-    Table item_ids_, meeting_ids_, gap_ids_;
+    static constexpr int FEW_KEYS = 256;  // the room with which a search starts
+    Table<uint64_t> item_ids_, meeting_ids_, gap_ids_;
     int64_t next_check_ = 0, checks_ = 0;
 
     int64_t bytes() const {
@@ -223,10 +223,9 @@ private:
     // So a foot covers only spans where such a node has been built. The first one is the cheapest,
     // and bounds what lies under the foot.
     void predict_foot(int foot, const Item& host) {
-        int& gap = gap_ids_[key(foot, host.begin, host.end, host.met)];
-        if (gap != NONE) return;
+        const int gap = gap_ids_.insert(key(foot, host.begin, host.end, host.met), count(gaps_));
+        if (gap < count(gaps_)) return;
         if (gaps_.size() >> GAP_BITS) throw OutOfBudget{};
-        gap = count(gaps_);
         gaps_.push_back({host.begin, host.end, host.inside + host.outside, host.met});
         derive(foot, {host.begin, host.end, gap, host.met}, 0, {});
     }
@@ -361,9 +360,8 @@ private:
             if (states[state].is_node()) met |= phrases_.met_by(label_of(states[state].step.target), begin, end);
         }
         spend();
-        int& id = item_ids_[key(state, begin, end, gap << MAX_DEMANDS | met)];
-        if (id == NONE) {
-            id = count(items);
+        const int id = item_ids_.number(key(state, begin, end, gap << MAX_DEMANDS | met));
+        if (id == count(items)) {
             items.push_back({IMPOSSIBLE, rest, edge, state, gap, static_cast<int16_t>(begin),
                              static_cast<int16_t>(end), met, false});
             if (every_hyperarc_) last_alternative.push_back(NONE);
@@ -382,11 +380,8 @@ private:
     }
 
     Meeting& meeting(int state, int begin, int end, int how) {
-        int& id = meeting_ids_[key(state, begin, end, how)];
-        if (id == NONE) {
-            id = count(meetings_);
-            meetings_.emplace_back();
-        }
+        const int id = meeting_ids_.number(key(state, begin, end, how));
+        if (id == count(meetings_)) meetings_.emplace_back();
         return meetings_[id];
     }
 

@@ -4,9 +4,11 @@
 #include <cmath>
 #include <cstddef>
 #include <cstdint>
-#include <stdexcept>
 #include <string>
 #include <vector>
+
+#include "../common/checks.h"
+#include "../common/table.h"
 
 namespace treegraft {
 
@@ -23,7 +25,6 @@ constexpr int POSITION_BITS = 10;
 constexpr int ID_BITS = 22;
 constexpr int MAX_DEMANDS = 4;  // of given phrases on one span, a bit each
 
-constexpr int NONE = -1;
 constexpr double UNBOUNDED = HUGE_VAL;
 
 inline Cost cost_of(double probability) {
@@ -32,15 +33,6 @@ inline Cost cost_of(double probability) {
 
 inline Cost cost_of_weight(double weight) {
     return weight * COST_UNIT < IMPOSSIBLE ? static_cast<Cost>(weight * COST_UNIT) : IMPOSSIBLE;
-}
-
-inline void require(bool condition, const char* message) {
-    if (!condition) throw std::invalid_argument(message);
-}
-
-template <class T>
-int count(const std::vector<T>& values) {
-    return static_cast<int>(values.size());
 }
 
 // Each of `rows` owns the range starts[i]..starts[i + 1] of an array of `size` entries.

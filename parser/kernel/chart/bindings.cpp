@@ -16,6 +16,7 @@
 
 namespace nb = nanobind;
 using namespace nb::literals;
+using namespace treegraft;
 using namespace treegraft::chart;
 using std::shared_ptr;
 
@@ -102,16 +103,18 @@ shared_ptr<Forest> parse(shared_ptr<Automata> automata, int length, const std::v
 // A chart that Python has filled.
 shared_ptr<Forest> make_forest(shared_ptr<Automata> automata, const std::vector<Row>& rows, const std::vector<Quadruple>& hyperarcs) {
     auto items = std::make_shared<std::vector<Item>>();
-    for (const auto& [thing, begin, end, gap_begin, gap_end, bindings] : rows) {
-        if (thing >= 0) checked(thing, automata->rules->symbol_count());
+    for (const auto& [code, begin, end, gap_begin, gap_end, bindings] : rows) {
+        const Thing thing{code};
+        if (!thing.is_state()) checked(thing.symbol(), automata->rules->symbol_count());
         Item& item = items->emplace_back(thing, begin, end);
         item.gap_begin = gap_begin, item.gap_end = gap_end, item.bindings = bindings;
     }
     std::vector<Inference> inferences;
-    for (const auto& [head, step, first, second] : hyperarcs) {
+    for (const auto& [head, code, first, second] : hyperarcs) {
         checked(head, count(rows) + 1), checked(first + 1, count(rows) + 1), checked(second + 1, count(rows) + 1);
-        if (step >= 0) checked(step, automata->rules->rule_count());
-        inferences.push_back({head, {step, first, second}});
+        const Applied applied{code};
+        if (applied.is_rule()) checked(applied.rule(), automata->rules->rule_count());
+        inferences.push_back({head, {applied, first, second}});
     }
     return std::make_shared<Forest>(automata, items, inferences);
 }
@@ -119,7 +122,7 @@ shared_ptr<Forest> make_forest(shared_ptr<Automata> automata, const std::vector<
 Row item_row(const Forest& forest, int number) {
     const Item& item = forest.item(checked(number, forest.root));
     const bool gap = item.has_gap();
-    return {item.thing, item.begin, item.end, gap ? item.gap_begin : NONE, gap ? item.gap_end : NONE, int(item.bindings)};
+    return {item.thing.code, item.begin, item.end, gap ? item.gap_begin : NONE, gap ? item.gap_end : NONE, int(item.bindings)};
 }
 
 // Number, kind, label, begin and end of the passive items: all that were built, or those in some derivation.
@@ -128,7 +131,7 @@ std::vector<std::array<int, 5>> passive_items(const Forest& forest, int lowest_k
     const auto note = [&](int number) {
         if (number == forest.root || forest.item(number).is_active()) return;
         const Item& item = forest.item(number);
-        const Node& symbol = forest.rules().symbol(item.thing);
+        const Node& symbol = forest.rules().symbol(item.thing.symbol());
         if (symbol.kind >= lowest_kind && symbol.kind <= highest_kind) found.push_back({number, symbol.kind, symbol.label, item.begin, item.end});
     };
     if (used) for (int number : forest.components().items) note(number);
@@ -140,18 +143,15 @@ Ints used_trees(const Forest& forest) {
     Ints trees;
     for (int item : forest.components().items)
         for (const Hyperarc& arc : forest[item])
-            if (arc.ends_rule() && forest.rules().rule(arc.step).tree != NONE) trees.push_back(forest.rules().rule(arc.step).tree);
+            if (arc.ends_rule() && forest.rules().rule(arc.applied.rule()).tree != NONE) trees.push_back(forest.rules().rule(arc.applied.rule()).tree);
     sort_unique(trees);
     return trees;
 }
 
-shared_ptr<Forest> without(const Forest& forest, const Ints& items, const std::vector<Pair>& hyperarcs) {
+shared_ptr<Forest> without(const Forest& forest, const Ints& items) {
     std::vector<bool> dropped(forest.root + 1);
     for (int item : items) dropped[checked(item, forest.root + 1)] = true;
-    Table<Pair> arcs;
-    for (const Pair& each : hyperarcs) arcs.number(each);
-    return forest.restricted([&](int item) { return !dropped[item]; },
-                             [&](int item, const Hyperarc& arc) { return arcs.find({item, int(&arc - forest[item].first)}) == NONE; });
+    return forest.restricted([&](int item) { return !dropped[item]; }, [](int, const Hyperarc&) { return true; });
 }
 
 nb::object next_derivation(Ranking& ranking) {
@@ -244,7 +244,7 @@ void define_forest(nb::module_& module) {
         .def("item", &item_row)
         .def("hyperarcs", [](const Forest& forest, int item) {
             std::vector<Triple> rows;
-            for (const Hyperarc& arc : forest[checked(item, forest.root + 1)]) rows.push_back({arc.step, arc.first, arc.second});
+            for (const Hyperarc& arc : forest[checked(item, forest.root + 1)]) rows.push_back({arc.applied.code, arc.first, arc.second});
             return rows;
         })
         .def("components", [](const Forest& forest) { return std::pair(forest.components().items, forest.components().starts); }, Release())

@@ -32,10 +32,15 @@ public:
         name_states(*fine, &Projection::fine_states_, [&](int symbol) { return image(symbol); });
     }
 
-    // An item's thing, in terms that both levels share: a coarse symbol, or ~prefix for a state, which is
-    // known by the coarse symbols that lead to it.
-    int name_of_coarse(int thing) const { return thing < 0 ? ~name(*coarse, &Projection::coarse_states_, ~thing) : thing; }
-    int name_of_fine(int thing) const { return thing < 0 ? ~name(*fine, &Projection::fine_states_, ~thing) : image(thing); }
+    // The code of a thing, in terms that both levels share: a coarse symbol, or for a state the prefix
+    // of coarse symbols that leads to it.
+    int name_of_coarse(Thing thing) const {
+        return (thing.is_state() ? Thing::of_state(name(*coarse, &Projection::coarse_states_, thing.state())) : thing).code;
+    }
+    int name_of_fine(Thing thing) const {
+        if (thing.is_state()) return Thing::of_state(name(*fine, &Projection::fine_states_, thing.state())).code;
+        return Thing::of_symbol(image(thing.symbol())).code;
+    }
 
 private:
     const Ints coarser_;
@@ -109,7 +114,7 @@ public:
             for (const Hyperarc& arc : pruned[item]) kept_.number({place(item), place(arc.first), place(arc.second)});
     }
 
-    bool leads_on(int state, int end) override { return ends_.find({projection_.name_of_fine(~state), end}) != NONE; }
+    bool leads_on(int state, int end) override { return ends_.find({projection_.name_of_fine(Thing::of_state(state)), end}) != NONE; }
 
     bool admits(Item item, Hyperarc arc) override {
         const int place = place_of(item);

@@ -72,9 +72,9 @@ public:
           columns_(task.length + 1), symbols_beginning_(task.length + 1) {}
 
     std::shared_ptr<Forest> run() {
-        for (const Word& word : task_.words) axiom({rules_.intern({WORD, word.label}), word.begin, word.end});
+        for (const Word& word : task_.words) axiom({Thing::of_symbol(rules_.intern({WORD, word.label})), word.begin, word.end});
         if (const int empty = rules_.find(EMPTY, 0); empty != NONE)
-            for (int at = 0; at <= task_.length; ++at) axiom({empty, at, at});
+            for (int at = 0; at <= task_.length; ++at) axiom({Thing::of_symbol(empty), at, at});
         // Hyperarcs are numbered by ints, and one step can add many.
         const int64_t budget = std::min<int64_t>(task_.max_hyperarcs, INT32_MAX / 2);
         for (int number; (number = strategy_.pop()) != NONE;) {
@@ -88,7 +88,7 @@ public:
         close_columns_before(count(columns_));
         std::vector<Inference> goals;
         for (int number = 0; number < count(items_); ++number)
-            if (is_goal(items_[number])) goals.push_back({count(items_), {~ALWAYS, number, NONE}});
+            if (is_goal(items_[number])) goals.push_back({count(items_), {Applied::nothing(), number, NONE}});
         const auto items = std::make_shared<std::vector<Item>>(std::move(items_));
         return std::make_shared<Forest>(automata_, items, goals, std::move(filed_));
     }
@@ -138,7 +138,7 @@ private:
 
     //  ----------------  the word w is at i..j        ----------------
     //   [w, i, j, -]                                   [empty, i, i, -]
-    void axiom(const Item& item) { conclude(item, {~ALWAYS, NONE, NONE}, NOTHING, ALWAYS, NOTHING); }
+    void axiom(const Item& item) { conclude(item, {Applied::nothing(), NONE, NONE}, NOTHING, ALWAYS, NOTHING); }
 
     //   [X, i, j, g]
     //  --------------  a rule starts with X, which leads to q
@@ -146,8 +146,8 @@ private:
     void start(const Arc& arc, int number, const Item& child) {
         if (strategy_.filters && !strategy_.leads_on(arc.target, child.end)) return;
         Item item = child;
-        item.thing = ~arc.target;
-        conclude(item, {~arc.conditions, NONE, number}, NOTHING, arc.conditions, child.bindings);
+        item.thing = Thing::of_state(arc.target);
+        conclude(item, {Applied::of_arc(arc.conditions), NONE, number}, NOTHING, arc.conditions, child.bindings);
     }
 
     //   [q, i, j, g]   [X, j, k, h]
@@ -160,10 +160,10 @@ private:
         for (int each : actives) {
             const Item active = items_[each];
             if (active.has_gap() && child.has_gap()) continue;
-            Item item(~arc.target, active.begin, child.end);
+            Item item(Thing::of_state(arc.target), active.begin, child.end);
             item.take_gap(active.has_gap() ? active : child);
             item.clashes = active.clashes + child.clashes;
-            conclude(item, {~arc.conditions, each, number}, active.bindings, arc.conditions, child.bindings);
+            conclude(item, {Applied::of_arc(arc.conditions), each, number}, active.bindings, arc.conditions, child.bindings);
         }
     }
 
@@ -172,15 +172,15 @@ private:
     //   [N, i, j, g]                                      [N, i, j, g]
     void complete(int rule_number, int conditions, int number, const Item& below) {
         Item item = below;
-        item.thing = rules_.rule(rule_number).head;
-        conclude(item, {rule_number, number, NONE}, below.bindings, conditions, NOTHING);
+        item.thing = Thing::of_symbol(rules_.rule(rule_number).head);
+        conclude(item, {Applied::of_rule(rule_number), number, NONE}, below.bindings, conditions, NOTHING);
     }
 
     //   [bottom of N, i, j, g]
     //  ------------------------  trees can adjoin at N, whose label is A
     //   [foot A, i, j, i..j]
     void predict_foot(int auxiliary, const Item& bottom) {
-        Item foot(rules_.find(FOOT, rules_.symbol(auxiliary).label), bottom.begin, bottom.end);
+        Item foot(Thing::of_symbol(rules_.find(FOOT, rules_.symbol(auxiliary).label)), bottom.begin, bottom.end);
         foot.gap_begin = bottom.begin, foot.gap_end = bottom.end;
         axiom(foot);
     }
@@ -191,20 +191,20 @@ private:
     void adjoin(const Host& host, int auxiliary) {
         const Rule& rule = rules_.rule(host.rule);
         const Item bottom = items_[host.item], tree = items_[auxiliary];
-        Item item(rule.head, tree.begin, tree.end);
+        Item item(Thing::of_symbol(rule.head), tree.begin, tree.end);
         item.take_gap(bottom);
         item.clashes = bottom.clashes + tree.clashes;
-        conclude(item, {host.rule, host.item, auxiliary}, bottom.bindings, rule.conditions, tree.bindings);
+        conclude(item, {Applied::of_rule(host.rule), host.item, auxiliary}, bottom.bindings, rule.conditions, tree.bindings);
     }
 
     // Finding the other premise. Ties between derivations go to the hyperarc that came first, so the
     // order of these loops shows in the results.
 
     void visit_active(int number, const Item& item) {
-        const State& state = automata_->opened(~item.thing, moves_);
+        const State& state = automata_->opened(item.thing.state(), moves_);
         for (const Exit& exit : state.exits) complete(exit.rule, exit.conditions, number, item);
         if (state.arcs.empty()) return;
-        const int actives = ending_.add({item.thing, item.end}, number);
+        const int actives = ending_.add({item.thing.state(), item.end}, number);
         if (ending_.list(actives).size() == 1) {
             strategy_.waits(state, item.end);
             for (const Arc& arc : state.arcs) wanting_.add({arc.symbol, item.end}, {actives, arc});
@@ -226,7 +226,7 @@ private:
     }
 
     void visit_passive(int number, const Item& item) {
-        const int symbol = item.thing;
+        const int symbol = item.thing.symbol();
         if (rules_.symbol(symbol).kind == AUXILIARY) {
             auxiliaries_.add({symbol, item.gap()}, number);
             for (const Host& host : hosts_[{symbol, item.gap()}]) adjoin(host, number);
@@ -262,7 +262,7 @@ private:
 
     // The item keeps only the variables that still matter, so that more items are equal.
     void add_unified(Item item, Hyperarc hyperarc, int held, int conditions, int taken) {
-        const int keep = item.is_active() ? automata_->state(~item.thing).live : rules_.rule(hyperarc.step).keep;
+        const int keep = item.is_active() ? automata_->state(item.thing.state()).live : rules_.rule(hyperarc.applied.rule()).keep;
         unify(item, held, conditions, taken, keep);
         for (int bindings : results_) item.bindings = bindings, add(item, hyperarc);
     }
@@ -301,7 +301,7 @@ private:
 
     bool is_goal(Item item) {
         if (item.is_active() || item.begin != 0 || item.end != task_.length) return false;
-        const Node& symbol = rules_.symbol(item.thing);
+        const Node& symbol = rules_.symbol(item.thing.symbol());
         for (const Goal& goal : task_.goals) {
             if (symbol.kind != INITIAL || symbol.label != goal.label) continue;
             if (goal.conditions == ALWAYS || !task_.unifies) return true;

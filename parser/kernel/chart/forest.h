@@ -9,17 +9,40 @@ namespace treegraft::chart {
 
 constexpr uint16_t NO_GAP = UINT16_MAX;
 
+// What an item is an item of. The sign of one int tells which, since items must be small to hash.
+struct Thing {
+    int code;  // as Python has it
+
+    static Thing of_symbol(int symbol) { return {symbol}; }
+    static Thing of_state(int state) { return {~state}; }
+    bool is_state() const { return code < 0; }
+    int symbol() const { return code; }
+    int state() const { return ~code; }
+};
+
+// What a hyperarc applied: the end of a rule, or an arc, of which only the conditions are kept.
+struct Applied {
+    int code;  // as Python has it
+
+    static Applied of_rule(int rule) { return {rule}; }
+    static Applied of_arc(int conditions) { return {~conditions}; }
+    static Applied nothing() { return of_arc(ALWAYS); }
+    bool is_rule() const { return code >= 0; }
+    int rule() const { return code; }
+    int conditions() const { return ~code; }
+};
+
 // [thing, begin, end, gap, bindings]: the words from begin to end, but for those under a foot in the
 // gap, make a symbol (a passive item) or lead to a state (an active one).
 struct Item {
-    int thing;  // a symbol, or ~state
+    Thing thing;
     uint16_t begin, end, gap_begin = NO_GAP, gap_end = NO_GAP;
     uint32_t bindings : 28;
     uint32_t clashes : 4;  // the failed unifications that were forgiven
 
-    Item(int what = 0, int from = 0, int to = 0) : thing(what), begin(from), end(to), bindings(NOTHING), clashes(0) {}
+    Item(Thing what = {}, int from = 0, int to = 0) : thing(what), begin(from), end(to), bindings(NOTHING), clashes(0) {}
 
-    bool is_active() const { return thing < 0; }
+    bool is_active() const { return thing.is_state(); }
     bool has_gap() const { return gap_begin != NO_GAP; }
     int span() const { return begin << 16 | end; }
     int gap() const { return static_cast<int>(uint32_t{gap_begin} << 16 | gap_end); }
@@ -27,14 +50,15 @@ struct Item {
 };
 
 // What was applied, and to which items:
-//   an axiom             step ~ALWAYS      first NONE                       second NONE
-//   a child is taken     step ~conditions  first the active item, or NONE   second the child
-//   a rule ends          step the rule     first the active item or bottom  second the adjoined tree, or NONE
-//   the goal is reached  step ~ALWAYS      first an item over all words     second NONE
+//   an axiom             nothing  first NONE                       second NONE
+//   a child is taken     an arc   first the active item, or NONE   second the child
+//   a rule ends          a rule   first the active item or bottom  second the adjoined tree, or NONE
+//   the goal is reached  nothing  first an item over all words     second NONE
 struct Hyperarc {
-    int step, first, second;
+    Applied applied;
+    int first, second;
 
-    bool ends_rule() const { return step >= 0; }
+    bool ends_rule() const { return applied.is_rule(); }
 };
 
 struct Inference {
@@ -98,7 +122,7 @@ public:
     const Item& item(int number) const { return (*items)[number]; }
     Span<Hyperarc> operator[](int item) const { return hyperarcs_[item]; }
     int hyperarc_count() const { return hyperarcs_.size() - hyperarcs_[root].size(); }
-    double weight(const Hyperarc& arc) const { return arc.ends_rule() ? rules().rule(arc.step).weight : 0; }
+    double weight(const Hyperarc& arc) const { return arc.ends_rule() ? rules().rule(arc.applied.rule()).weight : 0; }
 
     // The components of the items that some derivation uses.
     const Components& components() const {

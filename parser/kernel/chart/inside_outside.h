@@ -64,7 +64,7 @@ private:
 
     Probability term(const Hyperarc& arc) const {
         const Probability tails = inside(arc.first) * inside(arc.second);
-        return arc.ends_rule() ? tails * rules_.rule(arc.step).probability : tails;
+        return arc.ends_rule() ? tails * rules_.rule(arc.applied.rule()).probability : tails;
     }
 
     double share(int item, const Hyperarc& arc) const { return term(arc) / inside(item); }

@@ -54,13 +54,13 @@ private:
             const int number = arc.first == NONE ? count(parts_) - 1 : pop();
             Part& part = parts_[number];
             if (item.is_active()) {
-                part.children.push_back({pop(), ~arc.step});
+                part.children.push_back({pop(), arc.applied.conditions()});
             } else if (arc.ends_rule()) {
-                part.tree = tree_of(arc.step, part);
-                part.symbol = item.thing;
+                part.tree = tree_of(arc.applied.rule(), part);
+                part.symbol = item.thing.symbol();
                 if (arc.second != NONE) part.adjoined = pop();
             } else {
-                part.symbol = item.thing, part.position = item.end == item.begin + 1 ? item.begin : NONE;
+                part.symbol = item.thing.symbol(), part.position = item.end == item.begin + 1 ? item.begin : NONE;
             }
             stack.push_back(number);
         }

@@ -34,8 +34,8 @@ public:
     bool admits(Item item, Hyperarc hyperarc) override {
         if (item.begin == item.end || (hyperarc.first == NONE && hyperarc.second == NONE)) return true;
         const auto is_wanted = [&](int symbol) -> bool { return wanted_[cell(symbol, item.begin)]; };
-        if (!item.is_active()) return is_wanted(item.thing);
-        const Ints& heads = automata_.state(~item.thing).heads;
+        if (!item.is_active()) return is_wanted(item.thing.symbol());
+        const Ints& heads = automata_.state(item.thing.state()).heads;
         return std::any_of(heads.begin(), heads.end(), is_wanted);
     }
 
@@ -99,7 +99,7 @@ public:
     // Of equally good items, the widest and then the newest comes first.
     void push(int number, Item item, Hyperarc hyperarc) override {
         double cost = cost_of(hyperarc.first) + cost_of(hyperarc.second);
-        if (hyperarc.ends_rule()) cost += excess(rules_.rule(hyperarc.step));
+        if (hyperarc.ends_rule()) cost += excess(rules_.rule(hyperarc.applied.rule()));
         if (number == count(costs_)) costs_.push_back(cost), done_.push_back(false);
         else if (cost < costs_[number]) costs_[number] = cost;
         else return;

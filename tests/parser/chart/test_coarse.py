@@ -5,6 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.parser.chart import generation
+from tests.parser.chart.sums import Sums
 from tests.support import GRAMMARS, run
 from treegraft.parser import (
     ChartParser,
@@ -13,7 +14,6 @@ from treegraft.parser import (
     load_grammar,
     read_coarse_map,
 )
-from treegraft.parser.forest.inside_outside import Sums
 from treegraft.parser.forest.items import NO_ITEM
 from treegraft.parser.formats.cfg import read_cfg
 from treegraft.parser.formats.sexp import read_sexp

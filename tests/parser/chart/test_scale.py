@@ -4,8 +4,8 @@ import math
 
 import pytest
 
+from tests.parser.chart.sums import DivergenceError, Sums
 from treegraft.parser import ChartParser, CoarseToFineParser
-from treegraft.parser.forest.inside_outside import DivergenceError, Sums
 from treegraft.parser.formats.cfg import read_cfg
 from treegraft.parser.formats.sexp import read_sexp
 

@@ -1,4 +1,4 @@
-"""Inside and outside weights, item by item. kernel/chart/inside_outside.h has the equations."""
+"""The inside and outside weights by which the kernel prunes, item by item."""
 
 from __future__ import annotations
 
