@@ -1,14 +1,19 @@
 """Ways to call the command, and what many tests share."""
 
 import io
+import signal
 import subprocess
 import sys
 import tempfile
+import time
 from contextlib import redirect_stderr, redirect_stdout
 from pathlib import Path
 from typing import NamedTuple
 from unittest import mock
 
+import psutil
+
+from benchmarks.cluster import wait_for
 from treegraft.pipeline.cli import main
 
 DATA = Path(__file__).parent / "data"
@@ -62,3 +67,22 @@ def run(*arguments, stdin="", status=0):
 def refusal(*arguments, stdin="", status=1):
     """The line with which the command refuses its input."""
     return run(*arguments, stdin=stdin, status=status).err.splitlines()[-1]
+
+
+def interrupt_a_search(*arguments, stdin):
+    """Press Ctrl-C once a search's chart is growing. It must stop quietly, long before it is full."""
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    with subprocess.Popen([*TREEGRAFT, *map(str, arguments)], text=True, **pipes) as process:
+        watched = psutil.Process(process.pid)
+        process.stdin.write(stdin)
+        process.stdin.close()
+        wait_for(lambda: watched.memory_info().rss > 80 << 20, process)  # the command alone is 20
+        process.send_signal(signal.SIGSTOP)
+        before = most = watched.memory_info().rss
+        process.send_signal(signal.SIGINT)
+        process.send_signal(signal.SIGCONT)
+        while process.poll() is None:
+            most = max(most, watched.memory_info().rss)
+            time.sleep(0.01)
+        assert (process.returncode, process.stdout.read() + process.stderr.read()) == (130, "")
+    assert most < 2 * before + (300 << 20)

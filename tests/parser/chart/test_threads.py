@@ -1,14 +1,11 @@
 """The engine beside other threads, and Ctrl-C."""
 
-import signal
-import subprocess
 import sys
 import threading
-import time
 
 import pytest
 
-from tests.support import GRAMMARS, TREEGRAFT
+from tests.support import GRAMMARS, interrupt_a_search
 from treegraft.parser import ChartParser, _kernel, load_grammar, threads
 from treegraft.parser.formats.sexp import read_sexp
 
@@ -33,16 +30,8 @@ def test_another_thread_runs_during_a_search_and_can_stop_it(monkeypatch):
 
 @pytest.mark.parametrize("jobs", ["1", "2"])
 def test_ctrl_c_stops_a_long_search_quietly(write, jobs):
-    command = [*TREEGRAFT, "grammar", "parse", write(ENDLESS), "-j", jobs]
-    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    with subprocess.Popen([*command, "--max-steps", "100000000"], text=True, **pipes) as process:
-        # More than a pipe holds, so the command is reading once this is written.
-        process.stdin.write("a " * 300 + " " * 200_000 + "\n")
-        process.stdin.close()
-        time.sleep(0.3)
-        process.send_signal(signal.SIGINT)
-        assert process.wait(60) == 130
-        assert process.stdout.read() + process.stderr.read() == ""
+    command = ["grammar", "parse", write(ENDLESS), "-j", jobs, "--max-steps", 100_000_000]
+    interrupt_a_search(*command, stdin="a " * 300 + "\n")
 
 
 def test_threads_that_share_a_parser_get_what_one_would():

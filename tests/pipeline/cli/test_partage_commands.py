@@ -1,12 +1,10 @@
 import math
 import re
-import signal
 import subprocess
-import time
 
 import pytest
 
-from tests.support import DATA, TREEGRAFT, run, shell
+from tests.support import DATA, TREEGRAFT, interrupt_a_search, run, shell
 
 TSV = (
     "1\tKim\t2:0.9|0:0.1\t(NP (N <>)):1.0\n"
@@ -109,16 +107,7 @@ def test_bad_usage(flags):
 
 @pytest.mark.parametrize("jobs", ["1", "2"])
 def test_ctrl_c_stops_a_long_search_quietly(jobs):
-    command = [*TREEGRAFT, "astar", "-j", jobs, "--max-steps", str(10**12)]
-    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
-    with subprocess.Popen(command, text=True, **pipes) as process:
-        # More than a pipe holds, so the command is running once this is written.
-        process.stdin.write("# padding\n" * 20_000 + "\n" + HARD)
-        process.stdin.close()
-        time.sleep(0.3)
-        process.send_signal(signal.SIGINT)
-        assert process.wait(30) == 130
-        assert process.stdout.read() + process.stderr.read() == ""
+    interrupt_a_search("astar", "-j", jobs, "--max-steps", 10**12, stdin=HARD)
 
 
 def test_output_into_head_stops_quietly(write):
