@@ -1,6 +1,6 @@
 """Grammars and search. Nothing here is learned, and nothing imports torch."""
 
-from treegraft.parser.support.lazy import lazy_exports
+from treegraft.parser.support.lazy import lazy_exports, lazy_listing
 
 TYPE_CHECKING = False  # importing `typing` costs start-up time
 if TYPE_CHECKING:
@@ -33,6 +33,7 @@ __all__ = [
     "read_coarse_map",
     "read_partage",
 ]
+__dir__ = lazy_listing(globals(), __all__)
 __getattr__ = lazy_exports(
     __name__,
     {

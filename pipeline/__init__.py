@@ -1,6 +1,6 @@
 """Everything learned or orchestrated: treebanks, the tagger, experiments and commands."""
 
-from treegraft.parser.support.lazy import lazy_exports
+from treegraft.parser.support.lazy import lazy_exports, lazy_listing
 
 TYPE_CHECKING = False  # importing `typing` costs start-up time
 if TYPE_CHECKING:
@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 __version__ = "0.3.0"  # pyproject.toml reads it here
 __all__ = ["Parse", "Pipeline", "Token"]
+__dir__ = lazy_listing(globals(), __all__)
 __getattr__ = lazy_exports(
     __name__, {"Parse": "parsing.parses", "Pipeline": "api", "Token": "text.tokens"}
 )

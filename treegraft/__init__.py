@@ -3,7 +3,7 @@
 import sys
 
 from treegraft import parser, pipeline
-from treegraft.parser.support.lazy import lazy_exports
+from treegraft.parser.support.lazy import lazy_exports, lazy_listing
 
 TYPE_CHECKING = False  # importing `typing` costs start-up time
 if TYPE_CHECKING:
@@ -47,6 +47,7 @@ __all__ = [
     "read_coarse_map",
     "read_partage",
 ]
+__dir__ = lazy_listing(globals(), __all__)
 __getattr__ = lazy_exports(
     __name__, dict.fromkeys(parser.__all__, "parser") | dict.fromkeys(pipeline.__all__, "pipeline")
 )

@@ -12,3 +12,8 @@ def lazy_exports(package: str, modules: dict[str, str]) -> Callable[[str], objec
         return getattr(__import__(f"{package}.{modules[name]}", fromlist=[name]), name)
 
     return find
+
+
+def lazy_listing(namespace: dict[str, object], exports: list[str]) -> Callable[[], list[str]]:
+    """A package's ``__dir__``, which has its exports before they are imported."""
+    return lambda: sorted({*namespace, *exports})

@@ -4,12 +4,15 @@ import copy
 import dataclasses
 import pickle
 import re
+import subprocess
+import sys
 from unittest import mock
 
 import pytest
 import spacy
 from starlette.testclient import TestClient
 
+import treegraft
 from tests.support import TINY_MODEL, refusal, run
 from treegraft import InputError, Pipeline, Tree
 from treegraft.pipeline.web.parse_app import parse_app
@@ -102,3 +105,9 @@ def test_what_a_model_lacks_is_refused_at_once(pipeline, tmp_path):
     config = {"model": str(TINY_MODEL), "encoder": str(tmp_path)}
     with pytest.raises(InputError, match="no pretrained encoder"):
         spacy.blank("en").add_pipe("treegraft", config=config)
+
+
+def test_dir_lists_the_exports_before_they_are_imported():
+    program = "import treegraft as t; print(*dir(t), *dir(t.parser), *dir(t.pipeline))"
+    listed = subprocess.check_output([sys.executable, "-c", program], text=True).split()
+    assert [listed.count(name) for name in treegraft.__all__] == [2] * len(treegraft.__all__)
