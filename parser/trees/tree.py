@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     import nltk
 
 ADDED = "@"  # starts the label of a node that binarizing added
+_WRITTEN = str.maketrans({"(": "-LRB-", ")": "-RRB-", **dict.fromkeys(" \t\n\r\f\v", "_")})
 
 
 class Tree:
@@ -115,8 +116,12 @@ class Tree:
     def _repr_svg_(self) -> str:
         return self.draw("svg")
 
-    def to_nltk(self) -> nltk.Tree:
+    def to_nltk(self, *, escape: bool = False) -> nltk.Tree:
         """The same tree as an ``nltk.Tree``.
+
+        Args:
+            escape: Spell round brackets as ``-LRB-`` and ``-RRB-``, and a word's spaces as ``_``.
+                NLTK prints words as they are, and without this cannot read such a tree back.
 
         Raises:
             ImportError: NLTK is not installed.
@@ -125,7 +130,18 @@ class Tree:
             import nltk
         except ImportError:
             raise ImportError("to_nltk needs NLTK: pip install nltk") from None
-        return self.rebuild(lambda node, children: [nltk.Tree(node.label, children)])[0]
+
+        def convert(node: Tree, children: list[Tree | str]) -> list[nltk.Tree]:
+            if not escape:
+                return [nltk.Tree(node.label, children)]
+            # To NLTK a no-break space is a space too.
+            spelled = [
+                written_word("_".join(each.split())) if isinstance(each, str) else each
+                for each in children
+            ]
+            return [nltk.Tree(escape_brackets(node.label), spelled)]
+
+        return self.rebuild(convert)[0]
 
     def __str__(self) -> str:
         parts = []
@@ -162,13 +178,17 @@ def escape_brackets(word: str) -> str:
 
 
 def written_word(word: str) -> str:
-    """A word as a tree in brackets has it. A final backslash must not escape what follows."""
-    return escape_brackets(word) + (" " if word[-1:] == "\\" else "")
+    """A word as a tree in brackets has it, so that it reads back as one leaf.
+
+    Its spaces become ``_``, and a final backslash must not escape what follows.
+    """
+    return word.translate(_WRITTEN) + " " * word.endswith("\\") if _is_awkward(word) else word
 
 
 def written_words(words: Sequence[str]) -> tuple[str, ...]:
     """``written_word`` of each word, and quick for the many sentences in which none changes."""
-    text = "".join(words)
-    if "(" in text or ")" in text or "\\" in text:
-        return tuple([written_word(w) if "(" in w or ")" in w or "\\" in w else w for w in words])
-    return tuple(words)
+    return tuple(map(written_word, words) if _is_awkward("".join(words)) else words)
+
+
+def _is_awkward(text: str) -> bool:
+    return "(" in text or ")" in text or "\\" in text or " " in text or not text.isprintable()

@@ -17,7 +17,7 @@ from treegraft.parser.support.threads import ordered_map
 from treegraft.pipeline.cli.arguments import add_jobs, add_model, at_least, command, write_all
 from treegraft.pipeline.cli.inputs import add_inputs, check_inputs, find_inputs, open_inputs
 from treegraft.pipeline.cli.parse_flags import add_parse_options
-from treegraft.pipeline.parsing.options import options_in
+from treegraft.pipeline.parsing.options import ParseOptions, options_in
 from treegraft.pipeline.support.extras import require
 
 if TYPE_CHECKING:
@@ -46,7 +46,7 @@ def _options(arguments: list[str]) -> argparse.Namespace:
     add(
         "--format",
         choices=("brackets", "partage", "conllu", "jsonl", "csv", "ascii", "html"),
-        help="partage is the tagger's distributions (default: brackets)",
+        help="csv has a row a phrase; partage is the tagger's distributions (default: brackets)",
     )
     add_parse_options(parser)
     add_jobs(parser)
@@ -75,10 +75,12 @@ def _options(arguments: list[str]) -> argparse.Namespace:
     if options.keep_tags and options.input_format not in ("auto", "conllu", "tagged"):
         parser.error("--keep-tags needs --input-format conllu")
     if options.confidence and not options.output and options.format not in _WITH_PROBABILITIES:
-        notify("this format has no place for probabilities; give --format jsonl, ascii or html")
+        notify(
+            "this format has no place for probabilities; give --format jsonl, csv, ascii or html"
+        )
         options.confidence = False
-    if options.format == "partage" and (options.functions or options.consensus):
-        notify("this format has no trees, so --functions and --consensus change nothing")
+    if options.format == "partage" and options_in(options) != ParseOptions():
+        notify("this format has no trees, so the flags that shape them change nothing")
     return options
 
 

@@ -50,8 +50,8 @@ class Parameters:
         return self.equal_labels.get(one, one) == self.equal_labels.get(other, other)
 
     def same_word(self, one: str, other: str) -> bool:
-        """Whether two words count as equal."""
-        one, other = (unicodedata.normalize("NFC", word) for word in (one, other))
+        """Whether two words count as equal. A tree in brackets has ``_`` for a word's spaces."""
+        one, other = (unicodedata.normalize("NFC", each).replace(" ", "_") for each in (one, other))
         return self.equal_words.get(one, one) == self.equal_words.get(other, other)
 
 

@@ -1,9 +1,12 @@
+import nltk
 import pytest
 from hypothesis import given
+from hypothesis import strategies as st
 
 from tests.strategies import trees
 from treegraft.parser import InputError, Tree, parse_tree
 from treegraft.parser.trees.brackets import BracketReader
+from treegraft.parser.trees.tree import written_word, written_words
 
 
 def read(text):
@@ -20,6 +23,15 @@ def test_round_trip(tree):
 
 def test_brackets_in_words_are_spelled_out():
     assert str(Tree("SYM", ["f(x)"])) == "(SYM f-LRB-x-RRB-)"
+
+
+@given(st.lists(st.text("a()\\ \t\n\xa0\u2028", min_size=1).filter(str.strip), min_size=1))
+def test_any_words_read_back_as_one_leaf_each_here_and_in_nltk(words):
+    tree = Tree("S", [Tree("$(", [word]) for word in words])
+    assert written_words(words) == tuple(map(written_word, words))
+    assert len(parse_tree(str(tree)).leaves()) == len(words)
+    assert len(nltk.Tree.fromstring(str(tree.to_nltk(escape=True))).leaves()) == len(words)
+    assert tree.to_nltk().leaves() == words
 
 
 @pytest.mark.parametrize(

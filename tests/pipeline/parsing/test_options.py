@@ -1,6 +1,8 @@
 """Each option reaches every place that parses, and long sentences are one record everywhere."""
 
+import csv
 import inspect
+import io
 import json
 from dataclasses import fields
 
@@ -9,7 +11,7 @@ import pytest
 from starlette.testclient import TestClient
 
 from tests.support import TINY_MODEL, refusal, run
-from treegraft import Pipeline, Tree
+from treegraft import Pipeline, Tree, parse_tree
 from treegraft.pipeline.parsing.options import ParseOptions
 from treegraft.pipeline.web.parse_app import ParseRequest, parse_app
 
@@ -93,3 +95,32 @@ def test_a_steered_tree_that_is_only_pieces_is_a_fallback(tags):
     pipeline = Pipeline.load(TINY_MODEL, max_steps=1)
     (parse,) = pipeline.parse_tokens(words, tags=tags, phrases=[[(3, 5, "NP")]])
     assert (parse.status, parse.tree.leaves()) == ("fallback", words[0])
+
+
+def test_a_token_with_a_space_is_one_leaf_and_scores_as_the_same_word(write):
+    rows = "1\tNew York" + "\t_" * 8 + "\n2\tgrew" + "\t_" * 8 + "\n"
+    tree = run(*PARSE, "--input-format", "conllu", stdin=rows).out
+    assert parse_tree(tree).leaves() == ["New_York", "grew"]
+    gold = write(tree.replace("New_York", "New York"), "gold.mrg")
+    assert json.loads(run("evaluate", gold, write(tree), "--json").out)["f1"] == 100
+
+
+def test_csv_has_a_row_for_each_phrase_and_no_formula(pipeline):
+    text = '=cmd("a"), we said; it\rleft.\n\n@Kim saw -5 dogs.\n\n+1 dog left.'
+    out = run(*PARSE, "--format", "csv", "-k", 2, "--confidence", stdin=text).out
+    rows = list(csv.DictReader(io.StringIO(out, newline="")))
+    phrases = [
+        (sentence, rank, phrase)
+        for sentence, parse in enumerate(pipeline.parse(text, k_best=2, confidence=True), 1)
+        for rank, each in enumerate((parse, *parse.alternatives), 1)
+        for phrase in each.phrases()
+    ]
+    for at, (row, (sentence, rank, phrase)) in enumerate(zip(rows, phrases, strict=True)):
+        assert (int(row["sentence"]), int(row["rank"]), row["label"]) == (sentence, rank, phrase.label)  # fmt: skip
+        assert row["text"].removeprefix("'") == text[int(row["start_char"]) : int(row["end_char"])]
+        assert row["head"].removeprefix("'") == phrase.head.text
+        assert float(row["probability"]) == pytest.approx(phrase.probability, abs=1e-4)
+        if row["parent"]:
+            assert phrases[at - int(row["phrase"]) + int(row["parent"])][2] is phrase.parent
+    assert {"'=", "'@", "'+"} <= {row["text"][:2] for row in rows}
+    assert not any(cell.startswith(tuple("=+-@")) for row in rows for cell in row.values())

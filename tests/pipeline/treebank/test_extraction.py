@@ -47,7 +47,7 @@ def test_all_roots_give_the_same_tree(root):
     [
         ("( (NP (NN a)) (. .))", "(NP (NN a)) (. .)"),
         ("(NP (CD 1\u200a000) (NN m\xa0s))", "(NP (CD 1\u200a000) (NN m\xa0s))"),
-        ("(NP (NNP New York) (SYM \\())", "(NP (NNP New York) (SYM -LRB-))"),
+        ("(NP (NNP New York) (SYM \\())", "(NP (NNP New_York) (SYM -LRB-))"),
         ("(NP-SBJ=2 (-LRB- -LRB-) (P+D du) (PRP$ its))", "(NP (-LRB- -LRB-) (P+D du) (PRP$ its))"),
         ("(A* (B^2 (C:D x)) (* y))", "(A* (B^2 (C:D x)) (* y))"),
         ("(S (NP (-NONE- *T*-1)) (VP (VB go)))", "(S (VP (VB go)))"),

@@ -84,7 +84,7 @@ def test_the_edge_labels_of_words_serve_the_head_rules(name, write):
         ("( (PP (PR i) (ID dag)))", "(PP (PR i) (ID dag))"),
         ("(NP (CODE <p>) (CODE -LRB-) (NN a) (CODE -RRB-) (CODE {COM:x}))", "(NP (-LRB- -LRB-) (NN a) (-RRB- -RRB-))"),
         ("<HEAD>\nby (our) staff\n</HEAD>\n<S ID=1>( (NP (SYM <b>)) )</S>", "(NP (SYM <b>))"),
-        ("7\t(S (NP (*)) (SBAR (0) (NN (a b)) (CD (0)) (VB (c))))", "(S (SBAR (NN a b) (CD 0) (VB c)))"),
+        ("7\t(S (NP (*)) (SBAR (0) (NN (a b)) (CD (0)) (VB (c))))", "(S (SBAR (NN a_b) (CD 0) (VB c)))"),
         ("(NP (L (/SS) (NP 가/NNG + +/SW + //SP) (R )/SS))", "(NP (L (SS -LRB-)) (NP (NNG 가) (SW +) (SP /)) (R (SS -RRB-)))"),
         ("(NP (NNP AC/DC) (NN I/O))", "(NP (NNP AC/DC) (NN I/O))"),
         ("(S (B 1=b=c) (A 0=#LRB#))\ta comment", "(S (A -LRB-) (B b=c))"),
@@ -94,7 +94,7 @@ def test_the_edge_labels_of_words_serve_the_head_rules(name, write):
         ("(EQ (CD 2=2))", "(EQ (CD 2=2))"),
         ("d 0 0 a DT (TOP(NP* x\nd 0 3 ( -LRB- *)) x", "(NP (DT a) (-LRB- -LRB-))"),
         ("#BOS 1\n#1 l X -- HD 500 SB 500 %% 2\n( ( $( -- -- 0\n#500 -- EN-ADD -- -- 0\n#EOS 1", "(EN_ADD (X #1)) ($-LRB- -LRB-)"),
-        ("#FORMAT 3\n#BOT ORIGIN\n0 a\n#EOT ORIGIN\n#BOS 1\nNew York\t\tNE\t--\t--\t0\n#EOS 1", "(NE New York)"),
+        ("#FORMAT 3\n#BOT ORIGIN\n0 a\n#EOT ORIGIN\n#BOS 1\nNew York\t\tNE\t--\t--\t0\n#EOS 1", "(NE New_York)"),
     ],
     ids=range(20),
 )  # fmt: skip
