@@ -13,10 +13,12 @@ _JOBS = {
     "work with text": {
         "parse": "parse text into trees",
         "serve": "serve a web page and a JSON API that parse text",
+        "models": "list the models that are installed",
     },
-    "train and score a model": {
+    "train, score and share a model": {
         "run": "run an experiment: extract, train, tag, parse, evaluate",
         "evaluate": "score predicted trees against gold trees",
+        "package": "make a model a wheel that pip installs",
         "extract": "write a treebank's gold supertags and heads as Partage TSV",
         "decode": "turn Partage TSV into one plain tree a line",
     },

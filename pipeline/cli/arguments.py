@@ -56,7 +56,8 @@ def add_model(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--model",
         metavar="NAME|DIR",
-        help="english (default), english-large, or a model's or a run's folder",
+        help="english (default), another name that `treegraft models` lists, a model's or a run's"
+        " folder, or hf://OWNER/NAME",
     )
     parser.add_argument(
         "--encoder", metavar="DIR", help="the model's pretrained encoder, in place of the hub's"

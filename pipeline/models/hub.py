@@ -5,6 +5,7 @@ from __future__ import annotations
 import errno
 from collections.abc import Callable, Sequence
 from fnmatch import fnmatch
+from functools import partial
 from pathlib import Path
 
 from treegraft.parser.support.errors import InputError, notify
@@ -20,6 +21,7 @@ def snapshot(
     is_whole: Callable[[Path], bool],
     check: Callable[[list[str]], None],
     by_hand: str,
+    last: str | None = None,
 ) -> Path:
     """The folder of a repository's snapshot, which is named after its commit.
 
@@ -28,10 +30,11 @@ def snapshot(
     Args:
         name: The repository.
         revision: Its branch, tag or commit; ``None`` is the main branch.
-        patterns: The files to get, from the top folder alone.
+        patterns: The files to get; a ``*`` stays within one folder.
         is_whole: Whether a snapshot in the cache has all that is needed.
         check: Is given the repository's file names before the download, and may refuse it.
         by_hand: How to use a copy, DIR, that was downloaded on another machine.
+        last: A file to get only after all the others, so that it shows a snapshot to be whole.
     """
     import huggingface_hub as hub
     from tqdm import tqdm
@@ -45,14 +48,15 @@ def snapshot(
         if (cached := _cached(name, revision)) and is_whole(cached):
             return cached
         listing = hub.model_info(name, revision=revision, files_metadata=True).siblings or []
-        sizes = {file.rfilename: file.size or 0 for file in listing if "/" not in file.rfilename}
-        check(list(sizes))
-        wanted = [file for file in sizes if any(fnmatch(file, each) for each in patterns)]
+        sizes = {file.rfilename: file.size or 0 for file in listing}
+        check([file for file in sizes if "/" not in file])
+        wanted = [file for file in sizes if any(_matches(file, each) for each in patterns)]
         size = sum(sizes[file] for file in wanted) / 1e6
         notify(f"downloading {name} from the Hugging Face hub, once: {size:,.0f} MB")
-        return Path(
-            hub.snapshot_download(name, revision=revision, allow_patterns=wanted, tqdm_class=Bar)
-        )
+        download = partial(hub.snapshot_download, name, revision=revision, tqdm_class=Bar)
+        if last:
+            download(allow_patterns=wanted, ignore_patterns=last)
+        return Path(download(allow_patterns=wanted))
     except InputError:
         raise
     except Exception as error:  # the library and its HTTP client raise a dozen unrelated types
@@ -62,6 +66,10 @@ def snapshot(
 def commit_of(folder: Path) -> str | None:
     """The commit of a snapshot in the hub's cache; no other folder has one."""
     return folder.name if folder.parent.name == "snapshots" else None
+
+
+def _matches(file: str, pattern: str) -> bool:
+    return file.count("/") == pattern.count("/") and fnmatch(file, pattern)
 
 
 def _cached(name: str, revision: str | None) -> Path | None:

@@ -15,16 +15,17 @@ from typing import Any, NamedTuple
 from safetensors import SafetensorError
 
 from treegraft.parser.support.errors import InputError
-from treegraft.parser.support.files import FilePath
+from treegraft.pipeline.models.finding import DESCRIPTION as DESCRIPTION
+from treegraft.pipeline.models.finding import ENCODER as ENCODER
+from treegraft.pipeline.models.finding import WEIGHTS as WEIGHTS
+from treegraft.pipeline.models.finding import model_folder as model_folder
 from treegraft.pipeline.models.function_set import FunctionSet
 from treegraft.pipeline.models.morphology import MorphologySet
 from treegraft.pipeline.support.records import read_record, write_record
-from treegraft.pipeline.support.resources import BUNDLED_MODEL
 from treegraft.pipeline.text.conventions import Conventions
 from treegraft.pipeline.treebank.dependencies.supertags import is_dependency_supertag
 
 _FORMAT, _VERSION = "treegraft-model", 4
-DESCRIPTION, WEIGHTS, ENCODER = "model.json", "weights.safetensors", "encoder"
 # Tables that are stored among the weights, since they take long to work out.
 PARTS, SIMPLER = "tags.members", "tags.simpler"
 
@@ -69,24 +70,6 @@ class SavedModel(NamedTuple):
             raise InputError(f"the model is damaged: {cause}", str(self.folder)) from None
 
 
-def model_folder(given: FilePath | None) -> Path:
-    """Find a model.
-
-    Args:
-        given: A model's folder, the folder of a run, or the name of a bundled model, such as
-            ``english-large``. ``None`` is ``english``.
-
-    Returns:
-        The folder that should hold model.json.
-    """
-    if not given:
-        return BUNDLED_MODEL
-    folder = Path(given).expanduser()
-    named = [BUNDLED_MODEL.parent / folder] if str(given) == folder.name else []
-    places = (folder, folder / "model", *named)
-    return next((place for place in places if (place / DESCRIPTION).exists()), folder)
-
-
 def read_model(folder: Path) -> SavedModel:
     """Read a model's files.
 
@@ -94,9 +77,7 @@ def read_model(folder: Path) -> SavedModel:
         InputError: They are missing, damaged, or from a later release.
     """
     if not folder.exists():
-        names = sorted(each.parent.name for each in BUNDLED_MODEL.parent.glob(f"*/{DESCRIPTION}"))
-        hint = f"; the bundled models are {', '.join(names)}" if len(folder.parts) == 1 else ""
-        raise InputError(f"no such model folder{hint}", str(folder))
+        raise InputError("no such model folder", str(folder))
     if not (folder / DESCRIPTION).exists():
         raise InputError(f"not a model folder: it has no {DESCRIPTION}", str(folder))
     description = read_record(folder / DESCRIPTION, _FORMAT, _VERSION)

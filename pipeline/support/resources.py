@@ -8,3 +8,4 @@ _HOME = _PACKAGE if (_PACKAGE / "conf").is_dir() else _PACKAGE.parent
 CONF = _HOME / "conf"
 DATA = _HOME / "data"
 BUNDLED_MODEL = DATA / "models" / "english"
+SEPARATE_MODELS = None if _HOME == _PACKAGE else _HOME / "models"  # which no wheel of ours has

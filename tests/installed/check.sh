@@ -46,6 +46,9 @@ wheel=${light/+light/}
 if "$python" -m zipfile --list "$wheel" | grep -E '\.(cpp|h) |CMakeLists'; then
     fail "the wheel has C++ sources"
 fi
+if "$python" -m zipfile --list "$wheel" | grep 'weights' | grep -Ev '/models/english(-large)?/'; then
+    fail "the wheel has a model that is packaged apart"
+fi
 # An older pip refuses a git URL with no host.
 git="git+file://localhost$checkout"
 "$python" -m venv venv
@@ -62,7 +65,14 @@ echo "the light wheel: ok"
 install_without_compiler "treegraft[spacy] @ file://$wheel"
 is_whole
 echo "the wheel, in place of the light one: ok"
-uninstall treegraft
+
+model=$(venv/bin/treegraft package run -o models --name trained --licence CC0-1.0)
+rm -r run
+install_without_compiler "$model"
+parses --model trained
+venv/bin/treegraft models | grep '^trained (installed)'
+echo "a model's wheel: ok"
+uninstall treegraft treegraft-model-trained
 
 install "treegraft[spacy] @ $git"
 is_whole

@@ -130,6 +130,6 @@ def test_a_bundled_model_goes_by_its_name_unless_a_model_here_has_it(tmp_path, m
     monkeypatch.chdir(tmp_path)
     (tmp_path / "english").mkdir()
     assert model_folder("english") == model_folder(None) != model_folder("./english")
-    assert "the bundled models are english" in refusal("parse", "--model", "englsh")
+    assert "there are english" in refusal("parse", "--model", "englsh")
     shutil.copytree(TINY_MODEL, tmp_path / "english" / "model")
     assert model_folder("english").resolve() == tmp_path / "english" / "model"
