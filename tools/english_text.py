@@ -24,25 +24,16 @@ from treegraft.pipeline.text.conventions import Conventions
 from treegraft.pipeline.text.inputs import read_sentences
 from treegraft.pipeline.treebank.reader import find_files
 
-# The most words that each source gives.
-WORDS = {
-    "fiction": 850_000,
-    "wordnet": 250_000,
-    "topical-chat": 350_000,
-    "go-emotions": 350_000,
-    "text/plos": 330_000,
-    "text/government": 250_000,
-    "text/travel_guides": 220_000,
-    "text/non-fiction": 150_000,
-    "text/sotu": 130_000,
-    "text/911report": 120_000,
-}
+SOURCES = (
+    *("books", "wordnet", "topical-chat", "go-emotions", "gsm8k", "text/plos", "text/government"),
+    *("text/travel_guides", "text/non-fiction", "text/sotu", "text/911report"),
+)
 SHORTEST, LONGEST = 2, 70
 # A sentence that shares so many words in a row with a held-out one is left out.
 OVERLAP = 10
 # Some users' tokens keep their hyphens, as the first Penn Treebank's did.
 WHOLE_HYPHENS = 0.3
-_EVERYDAY = Path(__file__).parent.parent / "tests/data/everyday.tsv"
+_CASES = [Path(__file__).parent.parent / f"tests/data/{name}.tsv" for name in ("everyday", "plain")]
 _FRONT_MATTER = ("colophon", "imprint", "titlepage", "halftitlepage", "uncopyright", "endnotes")
 _CLAUSE = re.compile(
     r"^(he|she|it|we|they|i|you|there)\b|\b(is|are|was|were|has|have|had|will|can|must|did)\b", re.I
@@ -51,7 +42,7 @@ _CLAUSE = re.compile(
 
 def passages(name: str, folder: Path) -> Iterator[str]:
     """A source's paragraphs, examples, turns or documents."""
-    if name == "fiction":
+    if name == "books":
         for file in sorted(folder.glob("*/src/epub/text/*.xhtml")):
             if file.stem not in _FRONT_MATTER:
                 paragraphs = ElementTree.parse(file).iterfind(".//{*}p")
@@ -70,6 +61,9 @@ def passages(name: str, folder: Path) -> Iterator[str]:
         for file in sorted(folder.glob("*.tsv")):
             comments = (line.partition("\t")[0] for _, line in read_lines(file))
             yield from (comment for comment in comments if "[" not in comment)  # masks: [NAME]
+    elif name == "gsm8k":
+        for file in sorted(folder.glob("*.jsonl")):
+            yield from (json.loads(line)["question"] for _, line in read_lines(file))
     else:
         yield from ("".join(read_blocks(file)) for file in find_files(str(folder)))
 
@@ -92,18 +86,18 @@ def held_out(corpora: Path) -> set[str]:
     for folder in ("masc-full/dev", "masc-full/test", "mctb"):
         trees += read_trees(corpora / folder)
     sentences = [tree.leaves() for tree in trees]
-    sentences += [line.partition("\t")[0].split() for _, line in read_lines(_EVERYDAY)]
+    sentences += [
+        line.partition("\t")[0].split() for file in _CASES for _, line in read_lines(file)
+    ]
     return set().union(*map(fingerprints, sentences))
 
 
-def sample(name: str, folder: Path, conventions: Conventions, barred: set[str]) -> list[str]:
-    """Distinct sentences from random passages of a source, up to its number of words."""
+def sentences_of(name: str, folder: Path, conventions: Conventions, barred: set[str]) -> list[str]:
+    """The distinct sentences of a source."""
     generator, unsplit = random.Random(name), replace(conventions, split="")
-    texts = list(passages(name, folder))
-    generator.shuffle(texts)
     lines: dict[str, None] = {}
     total = overlapping = 0
-    for text in texts:
+    for text in passages(name, folder):
         style = unsplit if generator.random() < WHOLE_HYPHENS else conventions
         for sentence in chain.from_iterable(read_sentences([text + "\n"], "text", style)):
             words = sentence.words
@@ -114,8 +108,6 @@ def sample(name: str, folder: Path, conventions: Conventions, barred: set[str]) 
                 continue
             lines[line] = None
             total += len(words)
-        if total >= WORDS[name]:
-            break
     print(f"{name}: {total:,} words; left out {overlapping:,} sentences", file=sys.stderr)
     return list(lines)
 
@@ -125,12 +117,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("corpora", type=Path, metavar="CORPORA")
     parser.add_argument("output", metavar="OUTPUT")
-    parser.add_argument("--model", help="whose tokenizer to use; by default the bundled model's")
+    parser.add_argument("--model", default="english-large", help="whose tokenizer to use")
     options = parser.parse_args()
     conventions = read_model(model_folder(options.model)).conventions
     barred = held_out(options.corpora)
     lines = [
-        line for name in WORDS for line in sample(name, options.corpora / name, conventions, barred)
+        line
+        for name in SOURCES
+        for line in sentences_of(name, options.corpora / name, conventions, barred)
     ]
     random.Random(0).shuffle(lines)
     with write_text(options.output) as out:

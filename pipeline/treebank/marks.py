@@ -7,18 +7,18 @@ only punctuation across the phrase's edge, so its words stay the same.
 2. If it has all of them, it grows to take in the other mark.
 3. If it has no word outside the pair, it gives up the mark.
 
-Any other phrase really crosses the pair, as in `is "no fool and never was"`, and stays.
+Any other phrase really crosses the pair. With quotes that happens, as in `is "no fool and never
+was"`, so it stays. With brackets it is a parser's mistake, and can be dropped.
 """
 
 from __future__ import annotations
 
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 from treegraft.parser.trees.tree import Tree
-from treegraft.pipeline.text.pairs import QUOTES, mark_pairs
+from treegraft.pipeline.text.pairs import BRACKETS, QUOTES, mark_pairs
 from treegraft.pipeline.text.spelling import spelling
 from treegraft.pipeline.treebank.normalize import category
 from treegraft.pipeline.treebank.quotes import QUOTE_TAGS
@@ -26,45 +26,77 @@ from treegraft.pipeline.treebank.quotes import QUOTE_TAGS
 _WORDLIKE = frozenset("%&#§@")  # Unicode counts these as punctuation
 
 
-@dataclass
-class _Phrase:
-    node: Tree
-    start: int
-    end: int
-    has_moved: bool = False
+Span = tuple[str, int, int]  # a phrase's label, its first word, and the word after its last
 
 
-def tree_pairs(tree: Tree) -> list[tuple[int, int]]:
-    """The positions of each pair of brackets or quotes among a tree's words, inner pairs first."""
-    leaves = [node for node in tree.subtrees() if node.is_preterminal]
-    words = [str(leaf.children[0]) for leaf in leaves]
+def pairs_among(words: Sequence[str], tags: Sequence[str]) -> list[tuple[int, int]]:
+    """The positions of each pair of brackets or quotes among tagged words, inner pairs first."""
     quotes = [
         index
         for index, word in enumerate(words)
-        if (mark := spelling(word)) in QUOTES and (mark == '"' or leaves[index].label in QUOTE_TAGS)
+        if not word.isalnum()
+        and (mark := spelling(word)) in QUOTES
+        and (mark == '"' or tags[index] in QUOTE_TAGS)
     ]
     return mark_pairs(words, quotes)
 
 
-def crossed_pairs(tree: Tree) -> list[tuple[int, int]]:
-    """Those pairs of which some phrase has one mark alone."""
-    pairs = tree_pairs(tree)
-    spans = [(s, e) for node, s, e in tree.spans() if not node.is_preterminal] if pairs else []
-    return [(i, j) for i, j in pairs if any((s <= i < e) != (s <= j < e) for s, e in spans)]
+def cuts(start: int, end: int, pair: tuple[int, int]) -> bool:
+    """Whether a span has one mark of a pair alone."""
+    return (start <= pair[0] < end) != (start <= pair[1] < end)
+
+
+def paired_spans(
+    phrases: Sequence[Span], words: Sequence[str], tags: Sequence[str], *, drop: bool = False
+) -> list[tuple[int, int, int]] | None:
+    """Each phrase's index and new span, in preorder; or nothing, if no phrase cuts a pair.
+
+    A phrase that is left empty goes, and so does one that comes to repeat its parent.
+
+    Args:
+        phrases: A tree's phrases, each parent before its children.
+        words: Its words.
+        tags: Their parts of speech.
+        drop: Whether to drop the phrases that really cross a pair of brackets.
+    """
+    pairs = pairs_among(words, tags)
+    if not any(cuts(start, end, pair) for pair in pairs for _, start, end in phrases):
+        return None
+    words_before = [0, *accumulate(not _is_punctuation(word) for word in words)]
+    whole = [pair for pair in pairs if drop and spelling(words[pair[0]]) in BRACKETS]
+    moved = []
+    for index, (_, start, end) in enumerate(phrases):
+        for opening, closing in pairs:
+            start, end = _moved(start, end, opening, closing, words_before)
+        if start < end and not any(cuts(start, end, pair) for pair in whole):
+            moved.append((index, start, end))
+    moved.sort(key=lambda each: (each[1], -each[2]))
+
+    def repeats(parent: tuple[int, int, int], child: tuple[int, int, int]) -> bool:
+        above, below = phrases[parent[0]], phrases[child[0]]
+        is_new = parent[1:] == child[1:] and above[1:] != below[1:]
+        return is_new and category(above[0]) == category(below[0])
+
+    return moved[:1] + [child for parent, child in pairwise(moved) if not repeats(parent, child)]
 
 
 def with_marks_paired(tree: Tree) -> Tree:
     """The mended tree, or the very same one if no phrase cuts through a pair."""
-    if not crossed_pairs(tree):
-        return tree
     spans = list(tree.spans())
     leaves = [node for node, _, _ in spans if node.is_preterminal]
-    phrases = [_Phrase(*span) for span in reversed(spans) if not span[0].is_preterminal]
-    words_before = [0, *accumulate(not _is_punctuation(word) for word in tree.leaves())]
-    for opening, closing in tree_pairs(tree):
-        for phrase in phrases:
-            _mend(phrase, opening, closing, words_before)
-    return _assembled(phrases, leaves)
+    phrases = [(node.label, s, e) for node, s, e in reversed(spans) if not node.is_preterminal]
+    paired = paired_spans(phrases, tree.leaves(), [leaf.label for leaf in leaves])
+    if paired is None:
+        return tree
+    # Each word has the widest phrase that starts with it, so far; inner phrases are built first.
+    widest = [(leaf, position + 1) for position, leaf in enumerate(leaves)]
+    for index, start, end in reversed(paired):
+        children, position = [], start
+        while position < end:
+            child, position = widest[position]
+            children.append(child)
+        widest[start] = Tree(phrases[index][0], children), end
+    return widest[0][0]
 
 
 def _is_punctuation(word: str) -> bool:
@@ -74,51 +106,24 @@ def _is_punctuation(word: str) -> bool:
     )
 
 
-def _mend(phrase: _Phrase, opening: int, closing: int, words_before: Sequence[int]) -> None:
-    def no_word(start: int, end: int) -> bool:
-        return words_before[start] == words_before[end]
+def _moved(
+    start: int, end: int, opening: int, closing: int, words_before: Sequence[int]
+) -> tuple[int, int]:
+    def no_word(first: int, last: int) -> bool:
+        return words_before[first] == words_before[last]
 
-    before = start, end = phrase.start, phrase.end
     if start <= opening < end <= closing:
         if no_word(opening, end):
-            phrase.end = opening
-        elif no_word(end, closing):
-            phrase.end = closing + 1
-        elif no_word(start, opening):
-            phrase.start = opening + 1
+            return start, opening
+        if no_word(end, closing):
+            return start, closing + 1
+        if no_word(start, opening):
+            return opening + 1, end
     elif opening < start <= closing < end:
         if no_word(start, closing):
-            phrase.start = closing + 1
-        elif no_word(opening, start):
-            phrase.start = opening
-        elif no_word(closing, end):
-            phrase.end = closing
-    phrase.has_moved |= before != (phrase.start, phrase.end)
-
-
-def _assembled(phrases: Sequence[_Phrase], leaves: Sequence[Tree]) -> Tree:
-    """The tree of some phrases, among which a parent comes before its children.
-
-    A phrase that the moves have left empty goes, and so does one that now repeats its parent.
-    """
-    starting: list[list[_Phrase]] = [[] for _ in leaves]
-    for phrase in sorted(phrases, key=lambda each: -each.end):
-        if phrase.start < phrase.end:
-            starting[phrase.start].append(phrase)
-    top: list[Tree] = []
-    opened: list[tuple[_Phrase, list[Tree]]] = []
-    for position, leaf in enumerate(leaves):
-        for phrase in starting[position]:
-            if not (opened and _repeats(phrase, opened[-1][0])):
-                opened.append((phrase, []))
-        opened[-1][1].append(leaf)
-        while opened and opened[-1][0].end <= position + 1:
-            phrase, children = opened.pop()
-            (opened[-1][1] if opened else top).append(Tree(phrase.node.label, children))
-    return top[0]
-
-
-def _repeats(child: _Phrase, parent: _Phrase) -> bool:
-    same_span = (child.start, child.end) == (parent.start, parent.end)
-    is_new = child.has_moved or parent.has_moved
-    return same_span and is_new and category(child.node.label) == category(parent.node.label)
+            return closing + 1, end
+        if no_word(opening, start):
+            return opening, end
+        if no_word(closing, end):
+            return start, closing
+    return start, end

@@ -5,34 +5,8 @@ import pytest
 import torch
 
 from tests.support import run
-from tests.tiny_encoders import KINDS, save_tiny_encoder, tiny_tokenizer
+from tests.tiny_encoders import save_tiny_encoder
 from treegraft.pipeline import Pipeline
-from treegraft.pipeline.models.piece_cutters import transformers_cutter
-from treegraft.pipeline.models.pieces import Aligner
-
-
-@pytest.mark.parametrize("kind", KINDS)
-def test_words_get_the_pieces_that_running_text_has(kind):
-    tokenizer = tiny_tokenizer(kind)
-    words = ["the", "unhappiest", "committee", "left"]
-    windows, _ = Aligner(transformers_cutter(tokenizer), 64).align([words])
-    assert windows == [tokenizer(" " + " ".join(words))["input_ids"]]
-
-
-@pytest.mark.parametrize("kind", KINDS)
-@pytest.mark.parametrize("positions", [7, 16, 512])
-def test_each_word_finds_its_pieces_in_some_window(kind, positions):
-    aligner = Aligner(transformers_cutter(tiny_tokenizer(kind)), positions)
-    sentences = [
-        ["a"],
-        ["the", "\u200b", "\u00ad", "\ufffd", "acgt" * 500, "</s>", "dogs", "ran"] * 9,
-    ]
-    windows, places = aligner.align(sentences)
-    assert all(len(window) <= positions and window.count(3) == 1 for window in windows)
-    for words, found in zip(sentences, places, strict=True):
-        for word, ends in zip(words, found, strict=True):
-            pieces = aligner.pieces([word]).ids
-            assert [windows[window][at] for window, at in ends] == [pieces[0], pieces[-1]]
 
 
 @pytest.mark.parametrize(

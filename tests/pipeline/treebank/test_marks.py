@@ -1,0 +1,78 @@
+"""No phrase has one bracket or quote of a pair without the other."""
+
+import random
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from treegraft import Tree, parse_tree
+from treegraft.pipeline.text.pairs import mark_pairs
+from treegraft.pipeline.treebank.marks import cuts, paired_spans, pairs_among, with_marks_paired
+
+
+def tree(text):
+    """`[NP a b]`, with each word under a tag of its own name."""
+    spelled = {"(": "-LRB-", ")": "-RRB-", "]": ")"}
+    items = (spelled.get(item, item) for item in text.replace("]", " ]").split())
+    return parse_tree(
+        " ".join(f"({x[1:]}" if x[0] == "[" else x if x == ")" else f"({x} {x})" for x in items)
+    )
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ("[S [NP dog ( [NP a]] ) [VP barked]]", "[S [NP dog ( [NP a] )] [VP barked]]"),
+        ("[S [NP dog (] [NP a] ) [VP barked]]", "[S [NP dog] ( [NP a] ) [VP barked]]"),
+        ('[S he [VP made [NP a " slip]] . "]', '[S he [VP made [NP a " slip . "]]]'),
+        ('[S [NP " we] [VP left "]]', '[S " [NP we] [VP left] "]'),
+        ('[S they " [VP have no idea " why]]', '[S they [VP " have no idea " why]]'),
+        ("[S [NP [NP a ( b] )] c]", "[S [NP a ( b )] c]"),
+        ('[S [NP a ( " b] " ) c]', '[S [NP a ( " b " )] c]'),
+        ('[S [VP is " no fool] and [VP never was] "]', None),
+        ("[S [NP a ( b] c]", None),
+    ],
+)
+def test_the_marks_move_and_the_words_stay(before, after):
+    assert with_marks_paired(tree(before)) == tree(after or before)
+
+
+@pytest.mark.parametrize(
+    ("sentence", "pairs"),
+    [
+        ("a ( b [ c ] ) ) d", [(3, 5), (1, 6)]),
+        ("“ a ‘ b ’ ” `` c ''", [(2, 4), (0, 5), (6, 8)]),
+        ('( a " b ) c "', [(0, 4)]),
+        ("1 ) a ( b", []),
+    ],
+)
+def test_which_marks_belong_together(sentence, pairs):
+    words = sentence.split()
+    quotes = [index for index, word in enumerate(words) if word[0] in "\"“”‘’`'"]
+    assert mark_pairs(words, quotes) == pairs
+
+
+def random_tree(words, generator, label="TOP"):
+    if len(words) == 1 and label != "TOP" and generator.random() < 0.7:
+        return Tree(words[0], words)
+    ends = [end for end in range(1, len(words)) if generator.random() < 0.4] + [len(words)]
+    parts = (words[start:end] for start, end in zip([0, *ends], ends, strict=False))
+    return Tree(label, [random_tree(part, generator, generator.choice("AB")) for part in parts])
+
+
+@given(st.lists(st.sampled_from('ww,()[]""'), min_size=2, max_size=14), st.integers())
+def test_any_tree_stays_a_tree_of_the_same_phrases(words, seed):
+    made = random_tree(words, random.Random(seed))
+    phrases = [(n.label, s, e) for n, s, e in made.spans() if not n.is_preterminal][::-1]
+    assert with_marks_paired(made).leaves() == words
+    brackets = [pair for pair in pairs_among(words, words) if words[pair[0]] != '"']
+    paired = paired_spans(phrases, words, words, drop=True)
+    spans = [each[1:] for each in paired or phrases]
+    assert spans[0] == (0, len(words))
+    assert not any(a < c < b < d for a, b in spans for c, d in spans)
+    assert not any(cuts(*span, pair) for span in spans for pair in brackets)
+    for index, start, end in paired or []:
+        _, first, last = phrases[index]
+        moved = set(range(start, end)) ^ set(range(first, last))
+        assert "w" not in [words[position] for position in moved]
