@@ -119,3 +119,14 @@ def is_bert_like(config: Mapping[str, Any]) -> bool:
 def first_position(config: Mapping[str, Any]) -> int:
     """The row of the first position's embedding: RoBERTa and its kin count on from padding."""
     return 0 if config["model_type"] == "bert" else int(config.get("pad_token_id", 1)) + 1
+
+
+def read_config(folder: Path) -> dict[str, Any]:
+    """An encoder's config.json."""
+    file = folder / "config.json"
+    try:
+        return dict(json.loads(file.read_bytes()))
+    except FileNotFoundError:
+        raise InputError("this is not an encoder: it has no config.json", str(folder)) from None
+    except (ValueError, TypeError):
+        raise InputError("this is not an encoder's config in JSON", str(file)) from None

@@ -75,9 +75,11 @@ class TorchTagger(Tagger):
         for indices, width in batches(lengths, self._batch_tokens):
             found = self._batch([sentences[index] for index in indices], width, table)
             tags, heads, first = found.tags.cpu().numpy(), found.heads.cpu().numpy(), 0
+            states = found.states.float().cpu().numpy()
             for index in indices:
                 rows = slice(first, first := first + lengths[index])
                 choices.add_sentence(starts[index], tags[rows], heads[rows])
+                choices.add_states(starts[index], states[rows])
                 if functions and found.functions is not None:
                     function_scores[starts[index] : starts[index + 1]] = found.functions[rows].cpu()
         return function_scores.flatten().tolist()
@@ -117,7 +119,7 @@ def save_model(tagger: TorchTagger, folder: Path) -> None:
     bits = 8 if kind == "adapters" else 6 if kind == "frozen" and is_ensemble else 16
     tensors = packed(network.state_dict(), bits)
     tensors[SIMPLER] = torch.from_numpy(
-        np.frombuffer(tagger._simpler, np.int32).reshape(-1, 3).copy()
+        np.frombuffer(tagger.simpler, np.int32).reshape(-1, 3).copy()
     )
     description: dict[str, Any] = {
         "encoder": asdict(encoder.settings),

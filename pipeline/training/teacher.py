@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import torch
 from numpy.typing import NDArray
-from torch import Tensor
 
 from treegraft.pipeline.config.schema import ParserSettings, Settings, TagSettings
 from treegraft.pipeline.models.function_set import join_functions
@@ -17,7 +16,9 @@ from treegraft.pipeline.network.devices import wants_bf16
 from treegraft.pipeline.network.frozen import FrozenEncoder
 from treegraft.pipeline.network.network import Output
 from treegraft.pipeline.parsing.decoding import FALLBACK, Decoder
-from treegraft.pipeline.tagger.torch_tagger import Prediction, TorchTagger, load_torch_model
+from treegraft.pipeline.tagger.loading import load_model
+from treegraft.pipeline.tagger.tagger import RawBeliefs, chunks
+from treegraft.pipeline.tagger.torch_tagger import TorchTagger
 from treegraft.pipeline.training.examples import STATE_SCALE, Beliefs, Example
 
 _KEPT = 5  # of each word's supertags, and of its heads
@@ -29,35 +30,39 @@ class Teacher:
 
     def __init__(self, settings: Settings) -> None:
         folder = model_folder(settings.distill.teacher)
-        model = load_torch_model(folder, settings.device, settings.encoder_dir)
-        self.conventions, self.supertags = model.conventions, model.network.tags.supertags
-        self._tagger = _BelievingTagger(model, settings.train.precision)
-        self._decoder = Decoder(_SEARCH, model.start)
+        tagger = load_model(folder, settings.device, settings.encoder_dir)
+        if isinstance(tagger, TorchTagger):
+            tagger = _HastyTagger(tagger, settings.train.precision)
+        self.conventions, self.supertags = tagger.conventions, list(tagger.inventory.texts)
+        self._tagger, self._decoder = tagger, Decoder(_SEARCH, tagger.start)
 
     def label(self, sentences: Sequence[list[str]]) -> list[Example]:
         """The sentences that have a derivation."""
-        tagger, examples = self._tagger, []
-        tagger.beliefs.clear()
-        scores = tagger.score(sentences, TagSettings(), functions=bool(tagger.functions))
+        return [example for chunk in chunks(sentences) for example in self._label(chunk)]
+
+    def _label(self, sentences: list[Sequence[str]]) -> Iterator[Example]:
+        has_functions = bool(self._tagger.functions)
+        scores = self._tagger.score(sentences, TagSettings(), functions=has_functions, beliefs=True)
+        assert scores.beliefs
+        whole, first = _compacted(scores.beliefs), 0
         for index, parse in enumerate(self._decoder.decode(scores)):
+            words = list(sentences[index])
+            rows = slice(first, first := first + len(words))
             if parse.status != FALLBACK:
-                words, tags, heads = sentences[index], parse.supertags, list(parse.derivation.heads)
-                chosen = scores.functions(index, tags, heads) if tagger.functions else []
+                tags, heads = parse.supertags, list(parse.derivation.heads)
+                chosen = scores.functions(index, tags, heads) if has_functions else []
                 functions = list(map(join_functions, chosen))
-                examples.append(
-                    Example(words, tags, heads, functions, tagger.beliefs[tuple(words)])
-                )
-        return examples
+                beliefs = Beliefs(*(column[rows] for column in whole))
+                yield Example(words, tags, heads, functions, beliefs)
 
 
-class _BelievingTagger(TorchTagger):
-    """Notes its beliefs of each sentence that it scores. Labels may come from half precision."""
+class _HastyTagger(TorchTagger):
+    """Labels may come from half precision, although that depends a little on the batch."""
 
     _batch_tokens = 2000
 
     def __init__(self, model: TorchTagger, precision: str) -> None:
-        super().__init__(model.network, model.start, model.conventions, simpler=model._simpler)
-        self.beliefs: dict[tuple[str, ...], Beliefs] = {}
+        super().__init__(model.network, model.start, model.conventions, simpler=model.simpler)
         encoder, self._device = model.network.encoder, model.network.tags.bias.device
         self._half = wants_bf16(precision, self._device) and encoder.allows_bf16
         if self._half and isinstance(encoder, FrozenEncoder):
@@ -67,24 +72,21 @@ class _BelievingTagger(TorchTagger):
         with torch.autocast(self._device.type, torch.bfloat16, enabled=self._half):
             return super()._outputs(sentences, width)
 
-    def _batch(
-        self, sentences: list[list[str]], width: int, table: tuple[Tensor, Tensor]
-    ) -> Prediction:
-        found = super()._batch(sentences, width, table)
-        states = (found.states * STATE_SCALE).round().clamp(-127, 127).to("cpu", torch.int8)
-        columns = (*_likeliest(found.tags), *_likeliest(found.heads), states.numpy())
-        first = 0
-        for words in sentences:
-            rows = slice(first, first := first + len(words))
-            self.beliefs[tuple(words)] = Beliefs(*(column[rows] for column in columns))
-        return found
+
+def _compacted(raw: RawBeliefs) -> Beliefs:
+    """The beliefs of some sentences' words, in few bytes."""
+    tags, heads = _likeliest(*map(np.asarray, raw.tags)), _likeliest(*map(np.asarray, raw.heads))
+    states = np.frombuffer(raw.states, np.float32).reshape(len(tags[0]), -1)
+    return Beliefs(*tags, *heads, (states * STATE_SCALE).round().clip(-127, 127).astype(np.int8))
 
 
-def _likeliest(scores: Tensor) -> tuple[NDArray[Any], NDArray[Any]]:
-    """Exactly ``_KEPT`` ids for each row, and their probabilities, in few bytes."""
-    best = scores.softmax(dim=1).topk(min(_KEPT, scores.shape[1]), dim=1)
-    padding = ((0, 0), (0, _KEPT - best.indices.shape[1]))
-    return (
-        np.pad(best.indices.cpu().numpy(), padding).astype(np.int32),
-        np.pad(best.values.cpu().numpy(), padding).astype(np.float16),
+def _likeliest(
+    starts: NDArray[Any], ids: NDArray[Any], probabilities: NDArray[Any]
+) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Exactly ``_KEPT`` ids for each word, and their probabilities; zeros fill a short list."""
+    places = starts[:-1, None] + np.arange(_KEPT)
+    listed = places < starts[1:, None]
+    places *= listed
+    return (ids[places] * listed).astype(np.int32), (probabilities[places] * listed).astype(
+        np.float16
     )
