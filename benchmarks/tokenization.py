@@ -17,6 +17,7 @@ from treegraft.parser.support.files import read_blocks
 from treegraft.pipeline.support.records import read_json
 from treegraft.pipeline.text.conventions import Conventions, learn_conventions
 from treegraft.pipeline.text.inputs import read_sentences
+from treegraft.pipeline.text.multiwords import learn_multiwords, tokens_of_words
 from treegraft.pipeline.text.spelling import spelling
 from treegraft.pipeline.treebank.reader import find_files
 from treegraft.pipeline.treebank.tables import Split
@@ -53,11 +54,17 @@ def words_of(run: Path, split: str) -> list[list[str]]:
 def _conventions(run: Path, model: Path | None) -> Conventions:
     if model or (run / "model").is_dir():
         return Conventions(**read_json((model or run / "model") / "model.json")["conventions"])
-    return learn_conventions(words_of(run, "train"))
+    sentences = words_of(run, "train")
+    conventions = learn_conventions(sentences)
+    tokens = [tokens_of_words(words, conventions.language) for words in sentences]
+    return learn_multiwords(conventions, tokens)
 
 
 def _score(gold: list[list[str]], conventions: Conventions, errors: int) -> None:
-    chunks = read_sentences(["".join(map(written, gold))], "text", conventions)
+    tokens = (
+        [each.form for each in tokens_of_words(words, conventions.language)] for words in gold
+    )
+    chunks = read_sentences(["".join(map(written, tokens))], "text", conventions)
     found = [sentence.words for chunk in chunks for sentence in chunk]
     letters = "".join(_letters(word) for words in found for word in words)
     rows = []
