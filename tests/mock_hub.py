@@ -19,6 +19,7 @@ class Hub(ThreadingHTTPServer):
     def __init__(self, cache):
         super().__init__(("127.0.0.1", 0), Handler)
         self.repositories, self.requests, self.withheld = {}, [], set()
+        self.gated = set()
         self.environment = {key: os.environ[key] for key in os.environ if not key.startswith("HF_")}
         self.environment |= {
             "HF_ENDPOINT": f"http://127.0.0.1:{self.server_port}",
@@ -66,6 +67,8 @@ class Handler(BaseHTTPRequestHandler):
             return self.answer(200, listing)
         if route["kind"] != "resolve":
             return self.answer(200, {"id": route["name"], "sha": commit, "siblings": listing})
+        if route["name"] in self.server.gated:
+            return self.answer(401, {}, {"X-Error-Code": "GatedRepo"})
         if (file := unquote(route["file"])) not in files.keys() - self.server.withheld:
             return self.answer(403, {})
         headers = {"X-Repo-Commit": commit, "ETag": f'"{digest(files[file])}"'}

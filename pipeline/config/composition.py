@@ -102,7 +102,7 @@ def _explain(error: BaseException) -> str:
         name = unknown[1] if unknown else str(key)
         groups = [path.name for path in CONF.iterdir() if path.is_dir()]
         if name in all_keys():
-            return f"{name} belongs to the other kind of encoder; choose it with encoder=NAME"
+            return f"{name} belongs to another kind of encoder; choose it with encoder=NAME"
         return f"there is no setting {name}; {nearest(name, all_keys() + groups)}"
     if str(error).startswith("Ambiguous value"):
         return f"{str(error).splitlines()[0]}; a sweep needs -m, and a list needs [A,B]"

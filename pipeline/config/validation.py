@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator
-from dataclasses import fields, is_dataclass
+from dataclasses import asdict, fields, is_dataclass
 from typing import Any
 
 from hydra.core.config_store import ConfigStore
 from omegaconf import DictConfig, OmegaConf
 from omegaconf.errors import OmegaConfBaseException
 
-from treegraft.parser.support.errors import InputError, nearest
+from treegraft.parser.support.errors import InputError, nearest, notify
 from treegraft.pipeline.config.schema import ENCODERS, SPLITS, STAGES, Settings, Source
 from treegraft.pipeline.support.extras import require
 from treegraft.pipeline.support.resources import DATA
@@ -22,7 +22,8 @@ def register_schema() -> None:
     store = ConfigStore.instance()
     store.store("schema", Settings(encoder=None))
     for kind, schema in ENCODERS.items():
-        store.store(f"{kind}_schema", schema, group="encoder")
+        # As plain values, since an experiment may set the keys of another kind; see `_encoder`.
+        store.store(f"{kind}_schema", asdict(schema()), group="encoder")
     OmegaConf.register_new_resolver("shipped", lambda name: str(DATA / name), replace=True)
 
 
@@ -41,6 +42,7 @@ def to_settings(config: DictConfig) -> Settings:
     except OmegaConfBaseException as error:
         raise InputError(f"{error.full_key}: {str(error).splitlines()[0]}") from None
     assert isinstance(settings, Settings)
+    settings.encoder = _encoder(settings.encoder)
     for split in SPLITS:
         setattr(settings.data, split, _sources(getattr(settings.data, split), f"data.{split}"))
     for stage in settings.stages:
@@ -64,6 +66,26 @@ def to_settings(config: DictConfig) -> Settings:
             f"data.encoding cannot be {settings.data.encoding}; no such encoding"
         ) from None
     return settings
+
+
+def _encoder(given: Any) -> object:
+    """The chosen encoder's settings, without those that an experiment has for its own kind."""
+    if not isinstance(given, dict) or given.get("kind") not in ENCODERS:
+        raise InputError(
+            f"choose the encoder with encoder=NAME; its kinds are {', '.join(ENCODERS)}"
+        )
+    schema = ENCODERS[given["kind"]]
+    own = {each.name for each in fields(schema)}
+    foreign = [f"encoder.{name}" for name in given if name not in own]
+    for key in sorted(set(foreign) - set(all_keys())):
+        raise InputError(f"there is no setting {key}; {nearest(key, all_keys())}")
+    if foreign:
+        notify(f"left out, as settings of another kind of encoder: {', '.join(foreign)}")
+    try:
+        kept = {name: value for name, value in given.items() if name in own}
+        return OmegaConf.to_object(OmegaConf.merge(schema, kept))
+    except OmegaConfBaseException as error:
+        raise InputError(f"encoder.{error.full_key}: {str(error).splitlines()[0]}") from None
 
 
 def _check_distillation(settings: Settings) -> None:

@@ -47,12 +47,16 @@ def snapshot(
     try:
         if (cached := _cached(name, revision)) and is_whole(cached):
             return cached
-        listing = hub.model_info(name, revision=revision, files_metadata=True).siblings or []
-        sizes = {file.rfilename: file.size or 0 for file in listing}
-        check([file for file in sizes if "/" not in file])
-        wanted = [file for file in sizes if any(_matches(file, each) for each in patterns)]
-        size = sum(sizes[file] for file in wanted) / 1e6
-        notify(f"downloading {name} from the Hugging Face hub, once: {size:,.0f} MB")
+        info = hub.model_info(name, revision=revision)
+        files = [file.rfilename for file in info.siblings or []]
+        check([file for file in files if "/" not in file])
+        wanted = [file for file in files if any(_matches(file, each) for each in patterns)]
+        folder = _cached(name, info.sha)
+        if missing := [file for file in wanted if not (folder and (folder / file).exists())]:
+            # A mirror's listing may have no sizes, so each file is asked for its own.
+            addresses = (hub.hf_hub_url(name, file, revision=revision) for file in missing)
+            size = sum(hub.get_hf_file_metadata(each).size or 0 for each in addresses) / 1e6
+            notify(f"downloading {name} from the Hugging Face hub, once: {size:,.0f} MB")
         download = partial(hub.snapshot_download, name, revision=revision, tqdm_class=Bar)
         if last:
             download(allow_patterns=wanted, ignore_patterns=last)

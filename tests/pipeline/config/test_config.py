@@ -26,6 +26,8 @@ def test_every_shipped_config_composes(choice):
         ("train.precision=bf61", "did you mean bf16?"),
         ("data.test={pth:x}", "did you mean path?"),
         ("encoder.name=x", "other kind of encoder"),
+        ("encoder.size=big", "encoder.size: Value 'big'"),
+        ("+encoder.sise=3", "did you mean encoder.size?"),
         ("train.epochs=0", "train.epochs must be 1 or more"),
         ("train.epochs=many", "train.epochs: Value 'many'"),
         ("network.dropout=1.5", "between 0 and 0.99"),
@@ -66,3 +68,11 @@ def test_ones_own_experiment(write):
     assert "did you mean train.epochs?" in refusal(
         "run", "--config-dir", path.parent.parent, "experiment=mine"
     )
+
+
+@pytest.mark.parametrize("experiment", ["sample", "sequoia", "english"])
+@pytest.mark.parametrize("encoder", ["minilm", "roberta-adapters"])
+def test_an_experiment_runs_with_another_kind_of_encoder(experiment, encoder, capsys):
+    settings = to_settings(compose([f"experiment={experiment}", f"encoder={encoder}"]))
+    assert settings.encoder.kind != "compact" and "/" in settings.encoder.name
+    assert "left out, as settings of another kind of encoder: encoder." in capsys.readouterr().err
