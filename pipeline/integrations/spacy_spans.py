@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache, partial
@@ -16,17 +16,23 @@ from spacy.tokens import Doc, Span, Token
 from treegraft.parser.support.errors import InputError, excerpt
 from treegraft.parser.trees.brackets import parse_tree
 from treegraft.parser.trees.tree import Tree, escape_brackets
+from treegraft.pipeline.parsing.phrases import Phrase, Wording, root_phrase
 
-_BRACKETS, _LIST_WORDS = "treegraft_brackets", "treegraft_list_words"
+_BRACKETS, _HEADS, _LIST_WORDS = _KEYS = (
+    "treegraft_brackets",
+    "treegraft_heads",
+    "treegraft_list_words",
+)
 _OTHER_BRACKETS = str.maketrans({"{": "-LCB-", "}": "-RCB-", "[": "-LSB-", "]": "-RSB-"})
 # The getters that we took the place of. They stay out of ours, which spaCy sends to its other
 # processes: some of benepar's cannot be sent.
 _replaced: dict[tuple[type, str], Callable[[Any], Any] | None] = {}
 
 
-def store_tree(sentence: Span, brackets: str, list_words: bool) -> None:
+def store_tree(sentence: Span, brackets: str, list_words: bool, heads: Sequence[int] = ()) -> None:
     """Keep a sentence's tree. As text, it survives ``Doc.to_bytes`` and ``DocBin``."""
     sentence.doc.user_data[_key(sentence)] = brackets
+    sentence.doc.user_data[_key(sentence, _HEADS)] = list(heads)
     if list_words:
         sentence.doc.user_data[_key(sentence, _LIST_WORDS)] = True
 
@@ -43,7 +49,7 @@ def _key(sentence: Span, name: str = _BRACKETS) -> tuple[str, str, int, int]:
 
 
 def _is_ours(key: object) -> bool:
-    return isinstance(key, tuple) and key[:2] in (("._.", _BRACKETS), ("._.", _LIST_WORDS))
+    return isinstance(key, tuple) and key[:2] in [("._.", name) for name in _KEYS]
 
 
 @dataclass(eq=False)
@@ -96,6 +102,13 @@ def _chains(brackets: str) -> dict[tuple[int, int], _Chain]:
     return chains
 
 
+@lru_cache(maxsize=256)
+def _phrases(brackets: str, heads: tuple[int, ...]) -> dict[tuple[int, int], Phrase]:
+    """The highest phrase over each span of a tree."""
+    root = root_phrase(parse_tree(brackets), Wording("", []), heads)
+    return {(each.start, each.end): each for each in reversed(list(root.walk()))}
+
+
 class _Place:
     """A span, and where it is in its sentence's tree. Tokens of white space are in no tree."""
 
@@ -120,6 +133,11 @@ class _Place:
     @cached_property
     def chains(self) -> dict[tuple[int, int], _Chain]:
         brackets = self.span.doc.user_data.get(_key(self.sentence))
+        if not brackets and self.words and not any(map(_is_ours, self.span.doc.user_data)):
+            raise InputError(
+                "this document has no trees: run the treegraft component on it, and to keep them"
+                " in a DocBin, make that with store_user_data=True"
+            )
         chains = _chains(brackets) if brackets else {}
         parsed = [chain.nodes[-1].leaves()[0] for (a, b), chain in chains.items() if b == a + 1]
         if list(map(_bare, parsed)) != [_bare(token.text) for token in self.words]:
@@ -138,6 +156,13 @@ class _Place:
             raise _no_constituent(f"the span {excerpt(self.span.text)} is not a constituent")
         return chain
 
+    @property
+    def phrase(self) -> Phrase:
+        chain, stored = self.chain, self.span.doc.user_data
+        if not (heads := stored.get(_key(self.sentence, _HEADS))):
+            raise InputError("an earlier release saved no heads; run the treegraft component again")
+        return _phrases(stored[_key(self.sentence)], tuple(heads))[chain.start, chain.end]
+
     def span_of(self, chain: _Chain) -> Span:
         if chain.parent is None:
             return self.sentence
@@ -154,7 +179,7 @@ def _no_constituent(cause: str) -> InputError:
 
 def _bare(word: str) -> str:
     """What is left of a word after a journey through brackets."""
-    return escape_brackets("".join(word.split())).replace("\\", "")
+    return escape_brackets("".join(word.split())).replace("\\", "").replace("_", "")
 
 
 class _Spans(list[Span]):
@@ -183,6 +208,14 @@ def _labels(place: _Place) -> tuple[str, ...]:
 
 def _parse_string(place: _Place) -> str:
     return "" if place.is_blank else str(place.chain.nodes[0]).translate(_OTHER_BRACKETS)
+
+
+def _head(place: _Place) -> Token | None:
+    return None if place.is_blank else place.words[place.phrase.head_index]
+
+
+def _content_head(place: _Place) -> Token | None:
+    return None if place.is_blank else place.words[place.phrase.content_word.start]
 
 
 def _children(place: _Place) -> _Spans:
@@ -224,6 +257,9 @@ def install_attributes() -> None:
             import_module("benepar")
     of_tokens = {"labels": _labels, "parse_string": _parse_string, "parent": _parent}
     of_spans = of_tokens | {"tree": _tree, "children": _children, "constituents": _constituents}
+    # These two are not benepar's, so whoever has taken their names keeps them.
+    for name, head in (("head", _head), ("content_head", _content_head)):
+        of_spans |= {} if Span.has_extension(name) else {name: head}
     for owner, attributes in ((Span, of_spans), (Token, of_tokens)):
         for name, read in attributes.items():
             _, _, other, _ = owner.get_extension(name) or [None] * 4

@@ -1,3 +1,4 @@
+import shutil
 import subprocess
 import sys
 from unittest import mock
@@ -30,7 +31,7 @@ def nlp():
 def with_tree(nlp, list_words=False):
     """The second sentence of a document, with a tree that no model's mistakes can change."""
     _, sentence = nlp("It rains. The time for action is going [ .").sents
-    store_tree(sentence, TREE, list_words)
+    store_tree(sentence, TREE, list_words, [2, 5, 2, 3, 0, 5, 6, 5])
     return sentence
 
 
@@ -84,6 +85,71 @@ def test_under_benepars_model_name_constituents_has_each_span_once_and_the_words
         make(model="benepar_fr2")
 
 
+def test_a_span_has_its_head_and_its_content_head(nlp):
+    sentence = with_tree(nlp)
+    heads = [(span._.head.i, span._.content_head.i) for span in (sentence, sentence[2:4])]
+    assert heads == [(7, 7), (5, 6)] and sentence[:4]._.head.text == "time"
+    doc = nlp("The  dog will leave.")
+    (parse,) = Pipeline.load(TINY_MODEL).parse(doc.text)
+    assert [span._.head.idx for span in doc[:]._.constituents] == [
+        phrase.head.start for phrase in parse.phrases()
+    ]
+    store_tree(sentence, TREE, False)
+    with pytest.raises(InputError, match="saved no heads"):
+        _ = sentence._.head
+
+
+def test_a_token_with_a_space_is_one_leaf(nlp):
+    doc = nlp(Doc(nlp.vocab, ["New York", "grew"], sent_starts=[True, False]))
+    assert doc[:]._.tree.leaves() == ["New_York", "grew"]
+    assert "New_York" in doc[0]._.parse_string
+
+
+def test_a_saved_pipeline_needs_none_of_the_files_that_it_was_made_from(tmp_path, write):
+    text, own = "We met Zyx. Brown there.", shutil.copytree(TINY_MODEL, tmp_path / "own/model")
+    nlp = make(model=str(own.parent), abbreviations=str(write("Zyx.\n", "own/words.txt")))
+    expected = nlp(text).user_data
+    nlp.to_disk(tmp_path / "first")
+    shutil.rmtree(own.parent)
+    loaded = spacy.load(tmp_path / "first")
+    for folder in ("first", "second"):
+        loaded.to_disk(tmp_path / folder)
+    shutil.rmtree(tmp_path / "first")
+    assert spacy.load(tmp_path / "second")(text).user_data == expected
+    other = {"components.treegraft.model": str(own), "components.treegraft.abbreviations": []}
+    with pytest.raises(InputError, match="no such model folder"):
+        spacy.load(tmp_path / "second", config=other)
+
+
+READER = """
+import sys
+
+sys.modules["torch"] = None
+import spacy
+from spacy.tokens import DocBin, Span
+
+vocab = spacy.blank("en").vocab
+assert not Span.has_extension("labels")
+import treegraft.pipeline.integrations.spacy_component
+
+for file in sys.argv[1:]:
+    (doc,) = DocBin().from_disk(file).get_docs(vocab)
+    try:
+        print(doc[:]._.parse_string, doc[:]._.head)
+    except ValueError as error:
+        print(error)
+"""
+
+
+def test_a_docbin_is_read_in_a_new_process(nlp, tmp_path):
+    doc, files = nlp("Dogs bark."), [tmp_path / "with", tmp_path / "without"]
+    for file, stores in zip(files, (True, False), strict=True):
+        DocBin(store_user_data=stores, docs=[doc]).to_disk(file)
+    out = subprocess.check_output([sys.executable, "-c", READER, *files], text=True)
+    kept, lost = out.splitlines()
+    assert kept == f"{doc[:]._.parse_string} {doc[:]._.head}" and "store_user_data=True" in lost
+
+
 def test_only_empty_tags_are_filled(nlp):
     doc = nlp(Doc(nlp.vocab, ["Dogs", "bark", "."], tags=["MINE", "", ""]))
     tags = [node.label for node in doc[:]._.tree.subtrees() if node.is_preterminal]
@@ -115,7 +181,7 @@ def test_after_retokenizing_the_error_says_what_to_do(nlp, change):
         assert list(doc.sents)[1]._.tree.leaves() == ["It", "rains", "."]
     for sentence in nlp(doc).sents:
         assert [token for child in sentence._.children for token in child] == list(sentence)
-        assert all(token.text in token._.parse_string for token in sentence)
+        assert all(token.text.replace(" ", "_") in token._.parse_string for token in sentence)
 
 
 # Like benepar, it takes the attributes' names when it is imported, and fails if they are taken.
