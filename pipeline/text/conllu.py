@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Protocol
 
 from treegraft.parser.derivation import OPERATIONS
@@ -20,6 +20,8 @@ ID, FORM, LEMMA, UPOS, XPOS, FEATS, HEAD, DEPREL, DEPS, MISC = range(10)
 _NO_WORD = pattern(r"\d{1,9}[-.]\d{1,9}")  # the id of a multiword token or of an empty node
 _COMMENT = pattern(r"#\s*(\w+)\s*=\s*(.*)")
 _OURS = ("tree", "weight", "status")
+_RANKED_ID = pattern(r".*-alt\d+")
+_SUBTYPES = {kind: "dep:" + name.partition("-")[0] for kind, name in OPERATIONS.items()}
 GLUED = "SpaceAfter=No"
 
 
@@ -118,10 +120,11 @@ def _is_word(columns: list[str], expected: int) -> bool:
     return True
 
 
-def format_conllu(parse: WritableParse, sentence: Sentence) -> str:
+def format_conllu(parse: WritableParse, sentence: Sentence, universal: bool = False) -> str:
     """A parse and its alternatives as CoNLL-U, with whatever else the sentence was read with.
 
     Unless the model has relations, a word's is the operation that attaches its elementary tree.
+    If ``universal``, that is spelled as a subtype of ``dep``, which UD allows.
     """
     lines = sentence.conllu.split("\n") if sentence.conllu else []
     comments = [line for line in lines if line.startswith("#") and _key(line) not in _OURS]
@@ -134,12 +137,28 @@ def format_conllu(parse: WritableParse, sentence: Sentence) -> str:
         comments.insert(list(map(_key, comments)).index("text"), f"# sent_id = {sentence.number}")
     if sentence.document is not None and not sentence.index and "# newdoc" not in sentence.conllu:
         comments.insert(0, f"# newdoc id = {' '.join(sentence.document.split())}")
-    # An id is unique, and only the first of the K best opens a document or a paragraph.
-    repeated = [line for line in comments if not re.match(r"#\s*new(doc|par)\b", line)]
-    return _block(comments, rows, parse) + "".join(
-        _block([f"{c}-{rank}" if _key(c) == "sent_id" else c for c in repeated], rows, other)
-        for rank, other in enumerate(parse.alternatives, 2)
+    if not parse.alternatives:
+        return _block(comments, rows, parse, universal)
+    return "".join(
+        _block(_ranked(comments, rank, "sent_id" in keys), rows, each, universal)
+        for rank, each in enumerate((parse, *parse.alternatives), 1)
     )
+
+
+def _ranked(comments: list[str], rank: int, id_is_given: bool) -> list[str]:
+    """The comments for one of the K best, with an id that no other sentence gets.
+
+    Our own ids are numbers, so ``1-2`` is free. A given ``s1-2`` may be another sentence's, so it
+    becomes ``s1-alt2``, and a given id that ends so takes its rank even if that is the first.
+    """
+    ranked = []
+    for line in comments:
+        if _key(line) == "sent_id" and (rank > 1 or _RANKED_ID.fullmatch(line)):
+            ranked.append(f"{line}-{'alt' * id_is_given}{rank}")
+        # Only the first opens a document or a paragraph, or is a translation's counterpart.
+        elif rank == 1 or not re.match(r"#\s*(newdoc|newpar|parallel_id)\b", line):
+            ranked.append(line)
+    return ranked
 
 
 def _key(comment: str) -> str:
@@ -186,14 +205,21 @@ def _text(rows: list[list[str]], sentence: Sentence) -> str:
     return "".join(parts[:-1])
 
 
-def _block(comments: list[str], rows: list[list[str]], parse: WritableParse) -> str:
+def _block(
+    comments: list[str], rows: list[list[str]], parse: WritableParse, universal: bool
+) -> str:
     lines = [
         *comments,
         f"# tree = {parse.tree}",
         f"# weight = {parse.weight:.2f}",
         f"# status = {parse.status}",
     ]
-    analyses = zip(_predicted(parse), parse.heads, parse.supertags, strict=True)
+    analyses = zip(
+        _predicted(parse, _SUBTYPES if universal else OPERATIONS),
+        parse.heads,
+        parse.supertags,
+        strict=True,
+    )
     for row in map(list, rows):
         if row[ID].isdigit():
             columns, head, supertag = next(analyses)
@@ -203,15 +229,16 @@ def _block(comments: list[str], rows: list[list[str]], parse: WritableParse) -> 
             row[MISC] = "|".join([*misc, "Supertag=" + supertag.replace("|", "%7C")])
         lines.append("\t".join(row))
     block = "\n".join(lines) + "\n\n"
-    return block if parse.relations is None else unicodedata.normalize("NFC", block)  # as UD asks
+    is_ud = universal or parse.relations is not None
+    return unicodedata.normalize("NFC", block) if is_ud else block  # as UD asks
 
 
-def _predicted(parse: WritableParse) -> Iterator[dict[int, str]]:
+def _predicted(parse: WritableParse, operations: Mapping[str, str]) -> Iterator[dict[int, str]]:
     """Each word's labels, by their columns."""
     if parse.relations and parse.xpos and parse.features:
         words = zip(parse.tags, parse.xpos, parse.features, parse.relations, strict=True)
         return (dict(zip((UPOS, XPOS, FEATS, DEPREL), each, strict=True)) for each in words)
     return (
-        {XPOS: tag, DEPREL: OPERATIONS[tree.kind] if head else "root"}
+        {XPOS: tag, DEPREL: operations[tree.kind] if head else "root"}
         for tag, head, tree in zip(parse.tags, parse.heads, parse.derivation.trees, strict=True)
     )

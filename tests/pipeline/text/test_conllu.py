@@ -81,8 +81,16 @@ def test_a_missing_id_or_text_is_supplied():
 
 def test_each_of_the_k_best_has_its_own_id():
     written = parse(FULL, "-k", 2)
-    assert comments(written, "sent_id") == ["# sent_id = b-1", "# sent_id = b-1-2"]
+    assert comments(written, "sent_id") == ["# sent_id = b-1", "# sent_id = b-1-alt2"]
     assert len(comments(written, "newdoc")) == 1
+
+
+def test_the_ids_of_the_k_best_are_unique_whatever_ids_are_given():
+    words = tabbed("1 It _ _ _ _ _ _ _ _\n2 left _ _ _ _ _ _ _ _\n\n")
+    ids = ["s1", "s1-2", "s1-alt2", "s1-alt2-alt1"]
+    written = parse("".join(f"# sent_id = {i}\n# parallel_id = p/{i}\n{words}" for i in ids), "-k2")
+    assert len(set(comments(written, "sent_id"))) == 8
+    assert comments(written, "parallel_id") == [f"# parallel_id = p/{id}" for id in ids]
 
 
 def test_the_text_of_raw_input_is_what_its_words_spell():
