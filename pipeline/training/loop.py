@@ -111,7 +111,7 @@ class Training:
         position = self._restore(checkpoint)
         while len(self.history) < self._options.epochs and self._waited() < self._options.patience:
             epoch = len(self.history) + 1
-            loss, steps = self._epoch(epoch, position, checkpoint)
+            loss, steps, speed = self._epoch(epoch, position, checkpoint)
             position = Position()
             figure = self._team.sum(self._dev_score() if self._leads else 0.0)
             self.history.append(
@@ -122,6 +122,7 @@ class Training:
             if self._leads:
                 self._store(checkpoint, position)
                 scores = f"loss {loss:.3f}, dev {self._measure} {figure:.2f}"
+                scores += f", {speed:,.0f} words a second"
                 notify(f"train: epoch {epoch} of {self._options.epochs}, {scores}")
         self._average.load_state_dict(self._best)
         return self._tagger
@@ -131,7 +132,8 @@ class Training:
         scores = [epoch[self._score_key] for epoch in reversed(self.history)]
         return scores.index(max(scores)) if scores else 0
 
-    def _epoch(self, epoch: int, start: Position, checkpoint: Path) -> tuple[float, int]:
+    def _epoch(self, epoch: int, start: Position, checkpoint: Path) -> tuple[float, int, float]:
+        """The mean loss, the steps so far, and the words that were read in a second."""
         generator = random.Random(f"{self._seed} {epoch}")
         seed = generator.getrandbits(63)
         sentences = self._sample(epoch, generator)
@@ -139,7 +141,8 @@ class Training:
         generator.shuffle(groups)
         steps = int(self.history[-1]["steps"] if self.history else 0) + start.batches
         sizes = [sum(len(sentences[index].words) for index in indices) for indices, _ in groups]
-        total, stored = start.loss, time.monotonic()
+        total = start.loss
+        began = stored = time.monotonic()
         self._loss.train()
         with progress_bar(f"epoch {epoch}", "words", sum(sizes), shown=self._leads) as bar:
             bar.update(sum(sizes[: start.batches]))
@@ -158,7 +161,7 @@ class Training:
                 if not math.isfinite(total):
                     raise InputError("training diverged; lower train.learning_rate")
                 bar.update(sizes[number])
-        return total / sum(sizes), steps
+        return total / sum(sizes), steps, sum(sizes[start.batches :]) / (time.monotonic() - began)
 
     def _seed_noise(self, seed: int) -> None:
         self._loss.noise.seed(seed)
