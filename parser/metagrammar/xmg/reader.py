@@ -46,7 +46,7 @@ def read_metagrammar(tokens: Tokens, name: str) -> Metagrammar:
         elif kind := tokens.accept("feature", "property"):
             declared = tokens.name(f"a {kind}'s name")
             tokens.expect(":")
-            grammar.declarations[kind, declared] = tokens.name("a type")
+            grammar.declarations[kind, declared] = _type_of_value(tokens, grammar)
             if tokens.next.text == "{":
                 tokens.skip_braces()
         elif tokens.accept(*_FRAME_DECLARATIONS):
@@ -96,7 +96,7 @@ def _principle(tokens: Tokens, grammar: Metagrammar, place: Place) -> None:
     dimensions = []
     while not tokens.accept(")"):
         dimensions.append(tokens.accept(",") or tokens.name("a dimension or ')'"))
-    if "syn" not in dimensions:
+    if "syn" not in dimensions or name == "dimtype":  # which only declares types
         return
     if name not in _PRINCIPLES:
         cause = f"there is no principle {name}, so it is ignored; {nearest(name, _PRINCIPLES)}"
@@ -118,17 +118,29 @@ def _type(tokens: Tokens, grammar: Metagrammar) -> None:
     if tokens.accept("{"):
         grammar.types[name] = {tokens.atom() for _ in tokens.listed("}")}
         return
-    tokens.expect("[")
-    if tokens.ahead(1).text in (":", "]") or tokens.next.text == "]":
-        for _ in tokens.listed("]"):
-            feature = tokens.name("a feature")
-            tokens.expect(":")
-            grammar.declarations.setdefault(("feature", feature), tokens.name("a type"))
+    if tokens.ahead(2).text == ":" or tokens.ahead(1).text == "]":
+        _type_of_value(tokens, grammar)
         return
+    tokens.expect("[")
     least = _integer(tokens)
     tokens.expect("..")
     grammar.types[name] = range(least, _integer(tokens) + 1)
     tokens.expect("]")
+
+
+def _type_of_value(tokens: Tokens, grammar: Metagrammar) -> str:
+    """Read a type's name; or a structure's type, which declares its features, and has no name."""
+    if tokens.accept("<"):  # one of XMG's own, such as <syn:node>
+        while not tokens.accept(">"):
+            tokens.accept(":") or tokens.name("'>'")
+        return ""
+    if not tokens.accept("["):
+        return tokens.name("a type")
+    for _ in tokens.listed("]"):
+        feature = tokens.name("a feature")
+        tokens.expect(":")
+        grammar.declarations.setdefault(("feature", feature), _type_of_value(tokens, grammar))
+    return ""
 
 
 def _integer(tokens: Tokens) -> int:
