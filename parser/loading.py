@@ -38,10 +38,10 @@ _STARTS = {
     "sexp": r"\(",
     "irtg": r"interpretation\s+\S+\s*:|feature\s+\S+\s*:\s*\w+\.",
     "mg": _MG,
+    "smg": r"(?:class|disable)\s++(?!->|→|::=|[\[\\])",
     "cfg": r"%\s*start\b|(?!<[?!]|%)(?:.*\\[ \t]*\n)*.*(?:->|→|::=)",
     "xmg": "<",
     "tulipac": r"(?:tree|family|word|lemma|#include)\s",
-    "smg": r"(?:class|disable)\s",
 }
 _REFUSALS = {
     "xtag-trees": "this is one of XTAG's tree files; name the grammar's folder or its .gram file",

@@ -15,6 +15,7 @@ _FIELD = re.compile(r"(?<!\S)\*[ \t]*(\w+)[ \t]*:")
 _FIELDS = ("ENTRY", "CAT", "SEM", "LAMBDA", "ACC", "FAM", "FILTERS", "EX", "EQUATIONS", "COANCHORS")
 _ARROW = re.compile(r"(?<![\w-])([\w-]+?)\s*->")
 _WORD = re.compile(r'"[^"]+"|\S+')
+_ENTRY_END = re.compile(r"(=[^\[\]=]*\])\s*(?=\S)")
 _FEATURE = re.compile(r'\s*([\w.-]+)\s*=\s*((?:"[^"]*"|[^=;,"])+)(?:[;,]|$)')
 
 
@@ -121,7 +122,9 @@ def read_mph(text: str, name: str) -> list[Entry]:
     forms = []
     for number, line in enumerate(_uncommented(text).split("\n"), 1):
         try:
-            forms += _forms(line) if line.strip() else []
+            # Files that were joined can have two entries on a line.
+            for entry in _ENTRY_END.sub("\\1\n", line).split("\n") if line.strip() else ():
+                forms += _forms(entry)
         except InputError as error:
             raise error.at(name, number) from None
     return forms

@@ -20,6 +20,7 @@ def path_up(node: int, parents: Sequence[int]) -> list[int]:
 
 def attachments(
     parents: Sequence[int],
+    loose: Sequence[int],
     roots: Sequence[int],
     hosts: Sequence[int],
     ancestors: Pairs,
@@ -28,16 +29,15 @@ def attachments(
 ) -> Iterator[list[int]]:
     """Each way to make one tree of some pieces, as a list of every node's parent.
 
-    One of the loose nodes that are among ``roots`` stays the root, and each other one gets one of
-    ``hosts`` as its parent. In the tree, the first of each pair of ``ancestors`` is the second or
-    lies above it, and neither of a pair in ``apart`` does so.
+    ``loose`` has the nodes without a parent. One that is among ``roots`` stays the root, and each
+    other one in turn gets one of ``hosts``. In the tree, the first of each pair of ``ancestors``
+    is the second or lies above it, and neither of a pair in ``apart`` does so.
     """
     paths = [path_up(node, parents) for node in range(len(parents))]
     if any(len(path) > len(parents) for path in paths):
         return
     # For each node, the top of its piece, and a bit for itself and for each node above it.
     start = list(parents), [path[-1] for path in paths], [sum(1 << n for n in p) for p in paths]
-    loose = [node for node, parent in enumerate(parents) if parent == LOOSE]
     for root in (node for node in loose if node in roots):
         others, pending = [node for node in loose if node != root], [(0, *start)]
         while pending:

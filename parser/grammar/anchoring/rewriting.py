@@ -154,7 +154,10 @@ def _with_anchor(root: Node, entry: Entry) -> Node:
         if node.kind == ANCHOR:
             return node._replace(kind=WORD, label=words_of(entry.word)[0])
         for name, top, bottom in entry.equations:
-            if name == node.name:
+            # XMG's lexicons call the anchor's category `anc`, whatever its name.
+            if name == node.name or (
+                name == "anc" and any(c.kind == ANCHOR for c in node.children)
+            ):
                 node = with_features(node, top, bottom)
         if not node.children:
             return node

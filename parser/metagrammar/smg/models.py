@@ -38,7 +38,8 @@ def minimal_models(description: Description) -> Iterator[Model]:
     roots = [numbers[n] for n in nodes if types[n] in ("std", "anchor") and n not in lower]
     inner = [numbers[node] for node in nodes if types[node] in _BRANCHING]
     stated = [numbers[parents[node]] if node in parents else LOOSE for node in nodes]
-    for chosen in attachments(stated, roots, inner, ancestors, precedences, description_budget()):
+    loose, budget = [numbers[node] for node in nodes if node not in parents], description_budget()
+    for chosen in attachments(stated, loose, roots, inner, ancestors, precedences, budget):
         model = _ordered(description, chosen, precedences)
         if model and all(model.children[nodes[n]] for n in inner if types[nodes[n]] != "std"):
             yield model

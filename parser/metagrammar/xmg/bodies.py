@@ -158,7 +158,9 @@ class BodyReader:
             if tokens.next.text not in ("{", "{|"):
                 raise tokens.unexpected("'{'")
             self._block(name)
-        elif "|" in tokens.skip_braces():
+            return
+        self._class.has_ignored = True
+        if "|" in tokens.skip_braces():
             cause = f"the choices in <{name}> are ignored, so XMG gives more entries"
             self._grammar.warnings.append(place.error(tokens.context + cause))
 
@@ -298,7 +300,7 @@ class BodyReader:
             name = self._variable()
             text = f"node ?{name}"
         else:
-            name, text = self._new("a node"), "a node"
+            name, text = self._new("node"), "node"
         properties = features = ANY
         while opening := tokens.accept("(", "[", "props", "feats"):
             if opening == "(":

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import closing, contextmanager
-from functools import cache
 from typing import NamedTuple
 
 from treegraft.parser.grammar.model import GrammarTree
@@ -22,7 +21,7 @@ from treegraft.parser.metagrammar.xmg.tokens import Tokens
 from treegraft.parser.metagrammar.xmg.trees import TreeBuilder
 from treegraft.parser.support.errors import InputError
 
-_MOST_EXPLAINED = 100
+_MOST_EXPLAINED = 50
 _MOST_STEPS = 1_000_000
 
 
@@ -73,7 +72,7 @@ def compile_trees(grammar: Metagrammar, chosen: Sequence[str] = ()) -> Compiled:
             for name, definitions in grammar.classes.items()
         },
         sorted(grammar.dimensions - set(READ_DIMENSIONS)),
-        list(compiler.barren(names)),
+        list(compiler.barren()),
         [*compiler.left_out(), *grammar.warnings, *type_faults(grammar)],
     )
 
@@ -87,6 +86,18 @@ class _Failure(NamedTuple):
     cause: str
 
 
+class _Failures:
+    """How many branches failed, and the first of those that tell the most."""
+
+    count = 0
+    telling: _Failure
+
+    def add(self, failure: _Failure) -> None:
+        if not self.count or self.telling.is_mutex > failure.is_mutex:
+            self.telling = failure
+        self.count += 1
+
+
 class _Compiler:
     def __init__(self, grammar: Metagrammar) -> None:
         self.trees: list[GrammarTree] = []
@@ -94,23 +105,31 @@ class _Compiler:
         self._interpreter = Interpreter(grammar)
         self._solver = Solver(grammar.principles, self._interpreter.log)
         self._fruitful: set[str] = set()
-        self._failures: dict[str, _Failure] = {}
-        self._failed: Counter[str] = Counter()
+        self._failures: dict[str, _Failures] = {}  # of the branches that each class is in
+        self._barren: dict[str, _Failures] = {}  # of each valued class without trees
         self._mistakes: dict[str, Counter[str]] = {}  # each cause, with its count in each family
 
     def run(self, family: str, budget: Budget) -> None:
         """Add the trees of one class, and note the branches that give none."""
+        own, is_fruitful = _Failures(), False
         for branch in self._interpreter.branches(family, budget):
             before = len(self.trees)
             cause = "" if branch.fault else self._add_trees(family, branch, budget)
-            if len(self.trees) > before:
+            if len(self.trees) > before or self._is_only_semantic(branch):
                 self._fruitful.update(branch.trace)
+                is_fruitful = True
                 continue
             failure = _Failure(branch.fault not in ("", CLASH), family, branch.path, cause)
+            own.add(failure)
             for name in set(branch.trace) - self._fruitful:
-                self._failed[name] += 1
-                if self._failures.setdefault(name, failure).is_mutex > failure.is_mutex:
-                    self._failures[name] = failure
+                self._failures.setdefault(name, _Failures()).add(failure)
+        if not is_fruitful:
+            self._barren[family] = own
+
+    def _is_only_semantic(self, branch: Description) -> bool:
+        """Such classes are valued for a lexicon's sake, and are not meant to give trees."""
+        definitions = (own for name in branch.trace for own in self._grammar.classes[name])
+        return not branch.fault and not branch.nodes and any(own.has_ignored for own in definitions)
 
     def _add_trees(self, family: str, branch: Description, budget: Budget) -> str:
         """Add a description's trees. The result says why one was left out, if any was."""
@@ -143,33 +162,31 @@ class _Compiler:
     def left_out(self) -> Iterator[InputError]:
         """A warning for each mistake that cost a class some of its trees."""
         for cause, counts in self._mistakes.items():
-            if families := [name for name in counts if name in self._fruitful]:
+            if families := [name for name in counts if name not in self._barren]:
                 count = sum(counts[name] for name in families)
                 others = f" and {len(families) - 1} more" * (len(families) > 1)
                 yield self._grammar.classes[families[0]][0].place.error(
                     f"class {families[0]}{others}: {count:,} tree(s) are left out, since {cause}"
                 )
 
-    def barren(self, values: list[str]) -> Iterator[InputError]:
+    def barren(self) -> Iterator[InputError]:
         """Why each valued class gives no tree, and each class that a fruitful one calls in vain."""
-        classes = self._grammar.classes
-        names = [*values]
-        for name in filter(self._fruitful.__contains__, classes):
-            names += [call.name for own in classes[name] for call in own.calls]
-        explain = cache(self._explain)
+        classes, barren = self._grammar.classes, dict(self._barren)
+        for own in (own for name in classes if name in self._fruitful for own in classes[name]):
+            for call in own.calls:
+                if call.name in self._failures and call.name not in self._fruitful:
+                    barren.setdefault(call.name, self._failures[call.name])
+        causes: dict[_Failure, str] = {}
         alike: dict[tuple[str, str], list[str]] = {}  # called classes of one cause share a warning
-        for name in dict.fromkeys(names):
-            if name in self._failures and name not in self._fruitful:
-                failure, is_late = (
-                    self._failures[name],
-                    explain.cache_info().misses >= _MOST_EXPLAINED,
+        for name, failures in barren.items():
+            if (failure := failures.telling) not in causes:
+                is_late = len(causes) >= _MOST_EXPLAINED
+                causes[failure] = failure.cause or (
+                    f"--value {failure.family} says why" if is_late else self._explain(failure)
                 )
-                cause = failure.cause or (
-                    f"--value {failure.family} says why" if is_late else explain(failure)
-                )
-                alike.setdefault((cause, name if name in values else ""), []).append(name)
+            alike.setdefault((causes[failure], name * (name in self._barren)), []).append(name)
         for (cause, _), (name, *others) in alike.items():
-            count, family = self._failed[name], self._failures[name].family
+            count, family = barren[name].count, barren[name].telling.family
             notes = [f"one of {count:,} failures"] * (count > 1) + [f"in {family}"] * (
                 family != name
             )

@@ -77,8 +77,7 @@ def _lonely_whites(nodes: list[Described], solver: Solver) -> Iterator[str]:
         if len(clashes) == len(blacks):
             nearest = sorted(blacks, key=lambda black: clashes[black].path == ("cat",))
             tried = [f"with {black}, {_told(clashes[black])}" for black in nearest[:_MOST_LISTED]]
-            name = str(white).removeprefix("a ")
-            yield f"the white {name} finds no black node: {'; '.join(tried) or 'there is none'}"
+            yield f"the white {white} finds no black node: {'; '.join(tried) or 'there is none'}"
 
 
 def _impossible_constraints(posed: Posed, solver: Solver) -> str:

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from itertools import combinations, product
 from typing import NamedTuple
 
-from treegraft.parser.metagrammar.attachment import LOOSE, attachments, diverging
+from treegraft.parser.metagrammar.attachment import LOOSE, Pairs, attachments, diverging
 from treegraft.parser.metagrammar.budget import Budget
 from treegraft.parser.metagrammar.xmg.syntax import (
     DOMINANCE,
@@ -51,7 +51,14 @@ class Shape(NamedTuple):
 
 def shapes(problem: Problem, budget: Budget) -> Iterator[Shape]:
     """Every shape, once. Parts are numbered in the order of their first nodes."""
-    for parts, parents in _partitions(problem, budget):
+    below, right = _implied(problem)
+    partners = list(problem.partners)
+    for one, other in (*below, *right):
+        if one == other:
+            return
+        partners[one] &= ~(1 << other)
+        partners[other] &= ~(1 << one)
+    for parts, parents in _partitions(problem._replace(partners=tuple(partners)), budget):
         between = dict.fromkeys(
             (kind, parts[one], parts[other])
             for kind, one, other in problem.constraints
@@ -59,11 +66,46 @@ def shapes(problem: Problem, budget: Budget) -> Iterator[Shape]:
         )
         ancestors = [(a, b) for kind, a, b in between if kind in DOMINANCE and parents[b] != a]
         apart = [(a, b) for kind, a, b in between if kind in PRECEDENCE]
+        loose = [part for part, parent in enumerate(parents) if parent == LOOSE]
+        if len(loose) > 1:
+            # What is implied of the loose parts lets the search give up early, the highest first.
+            for pairs, implied in ((ancestors, below), (apart, right)):
+                pairs += {(parts[a], parts[b]) for a, b in implied if parents[parts[b]] == LOOSE}
+            loose.sort(key=[lower for _, lower in set(ancestors)].count)
         every = range(len(parents))
-        for chosen in attachments(parents, every, every, ancestors, apart, budget):
+        for chosen in attachments(parents, loose, loose, every, ancestors, apart, budget):
             for children in _orders(chosen, list(between), budget):
                 budget.spend()
                 yield Shape(parts, children, chosen.index(LOOSE))
+
+
+def _implied(problem: Problem) -> tuple[Pairs, Pairs]:
+    """The pairs of nodes of which the first must be above the second, and left of it.
+
+    Both relations are transitive, and what is below two nodes is in the same order as they are.
+    """
+    nodes = range(len(problem.partners))
+
+    def closed(rows: list[int]) -> list[int]:
+        for middle in nodes:
+            rows = [row | rows[middle] if row >> middle & 1 else row for row in rows]
+        return rows
+
+    under = [1 << node for node in nodes]  # a bit for the node, and for each that it dominates
+    for kind, one, other in problem.constraints:
+        under[one] |= (kind in DOMINANCE) << other
+    under = closed(under)
+    below, right = [0] * len(nodes), [0] * len(nodes)
+    for kind, one, other in problem.constraints:
+        if kind in DOMINANCE and kind not in REFLEXIVE:
+            below = [row | under[other] * (under[n] >> one & 1) for n, row in enumerate(below)]
+        elif kind in PRECEDENCE and kind not in REFLEXIVE:
+            right = [row | under[other] * (under[one] >> n & 1) for n, row in enumerate(right)]
+    below_pairs, right_pairs = (
+        [(one, other) for one, row in enumerate(rows) if row for other in nodes if row >> other & 1]
+        for rows in (below, closed(right))
+    )
+    return below_pairs, right_pairs
 
 
 def _partitions(problem: Problem, budget: Budget) -> Iterator[tuple[tuple[int, ...], list[int]]]:
@@ -72,15 +114,10 @@ def _partitions(problem: Problem, budget: Budget) -> Iterator[tuple[tuple[int, .
     Nodes are placed in order, each in a new part or an earlier one. A constraint is checked when
     the later of its nodes is placed.
     """
-    partners = list(problem.partners)
+    partners = problem.partners
     due: list[list[Constraint]] = [[] for _ in partners]
     for constraint in problem.constraints:
         kind, one, other = constraint
-        if kind not in (*REFLEXIVE, SAME, RANKED):
-            if one == other:
-                return
-            partners[one] &= ~(1 << other)
-            partners[other] &= ~(1 << one)
         if kind in (*PARENTHOOD, SAME):
             due[max(one, other)].append(constraint)
     # The parts of the nodes so far; and for each part, a bit for each member, and its parent.

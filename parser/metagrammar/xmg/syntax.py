@@ -101,7 +101,8 @@ class Class:
     ``calls`` has all the calls in it, imports too. ``names`` has the names that stand as values,
     and ``marked`` those of them that can only be meant as variables. ``selections`` has the two
     sides of each dot, and ``instances`` the classes whose instances a variable is equated with.
-    Linking finds which names are ``atoms``.
+    ``has_ignored`` says that it has a dimension such as ``<sem>``. Linking finds
+    which names are ``atoms``.
     """
 
     name: str
@@ -114,6 +115,7 @@ class Class:
     body: tuple[Statement, ...] = ()
     calls: list[Call] = field(default_factory=list)
     has_choice: bool = False
+    has_ignored: bool = False
     names: set[str] = field(default_factory=set)
     marked: dict[str, Place] = field(default_factory=dict)
     selections: list[tuple[str, str, Place]] = field(default_factory=list)

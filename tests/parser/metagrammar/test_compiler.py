@@ -223,3 +223,10 @@ class alone { node S: [cat: S]; node D: [type: lex, lex: "d"]; S >> D }
     assert shapes(f"disable alone\n{text}disable b") == [("S", ("a",), ("c",))]
     with pytest.raises(InputError, match=r"g\.smg:5: there is no class e to disable"):
         shapes(text + "disable e")
+
+
+def test_a_hash_starts_a_comment(write):
+    text = """# first
+        class a { node S: [cat: S]; # a -> b
+          node W: [type: lex, lex: "#1"]; S >> W } # last"""
+    assert ChartParser(load_grammar(write(text))).parse(["#1"])

@@ -154,6 +154,30 @@ def test_an_error_names_its_line(write, text, message):
     assert message in refusal("grammar", "stats", write(f"{text}\nvalue c", "g.mg"))
 
 
+@pytest.mark.parametrize(
+    "relations",
+    [["N0 -> N{b}", "N{a} >> N{b}"], ["N{a} ->+ N{b}"], ["N0 ->+ N{b}", "N{a} >>+ N{b}"]],
+)
+def test_many_like_nodes_with_one_model_are_within_the_budget(trees, relations):
+    names = [f"N{n}" for n in reversed(range(25))]
+    statements = [f"node {name} [cat=s]" for name in names]
+    for first, relation in enumerate(relations):
+        statements += [relation.format(a=n, b=n + 1) for n in range(first, 24)]
+    (tree,) = trees(
+        f"class c declare {' '.join(names)} {{ <syn>{{ {';'.join(statements)} }} }} value c"
+    )
+    assert tree.count("s") == 25
+
+
+def test_a_valued_fragment_is_explained_though_it_is_in_other_trees(write):
+    text = f"""{COLOURS}class part {{ <syn>{{ node (color=white) [cat=s] }} }}
+        class whole {{ part[]; <syn>{{ node (color=black, mark=anchor) }} }}
+        class meaning {{ <sem>{{ p(X) }} }} value whole value part value meaning"""
+    warning, note = run("grammar", "stats", write(text)).err.splitlines()
+    assert ":2: warning: class part gives no tree: the white node (" in warning
+    assert note.endswith("semantics are ignored, so more sentences may be accepted than with them")
+
+
 def test_too_many_alternatives_are_stopped(write, monkeypatch):
     monkeypatch.setattr("treegraft.parser.metagrammar.xmg.compiler._MOST_STEPS", 5000)
     path = write("class two { {} | {} }\nclass c {" + "two[];" * 40 + "} value c", "g.mg")
@@ -199,7 +223,7 @@ def test_includes_are_named_in_errors_and_may_not_circle(write):
             "node B (color=white) [n=sg];\nnode C (color=white) [n=pl] } }",
             "node ?A (2) and node ?C (4) must merge, but then n is sg against pl",
         ),
-        (f"{COLOURS}class c {{ <syn>{{ node [cat=s] }} }}", "a node (2) has no colour"),
+        (f"{COLOURS}class c {{ <syn>{{ node [cat=s] }} }}", "node (2) has no colour"),
         ("mutex M += a\nmutex M += c class a class c { a[] }", "the mutex M (1) keeps a from c"),
         ("class c declare A B { <syn>{ node A; A -> B } }", "one side of ?A -> ?B (1) is no node"),
         (

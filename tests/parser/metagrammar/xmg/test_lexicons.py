@@ -19,13 +19,14 @@ LEMMAS = {
 *FILTERS: [kind = plain]
 *EX: {}
 *EQUATIONS: Subject -> alive = +
+anc -> top.mode = ind
 *COANCHORS: Particle -> up/p % or
     Particle -> early/p
 
 *ENTRY: noun *CAT: np *FAM: noun
 """,
     "mg": """class wake { <lemma>{ entry <- "wake"; cat <- v; fam <- verb; sem <- rel[a=b];
-    filter kind = plain; equation Subject -> alive = +;
+    filter kind = plain; equation Subject -> alive = +; equation anc -> top.mode = ind;
     coanchor Particle -> "up"/p; coanchor Particle -> "early"/p } }
 class noun { <lemma>{ entry <- "noun"; cat <- np; fam <- noun } }
 value wake value noun""",
@@ -35,15 +36,16 @@ FORMS = {
 wakes wake [pos = v; num = sg;]
 woke\twake\t[pos=v;num = sg | pl]
 Kim Lee\tnoun\t[pos = np; num = sg; alive = +;]
-cats noun [pos = np; num = pl; alive = +]
-rocks noun [pos = np; num = pl; alive = -]
+cats noun [pos = np; num = pl; alive = +]rocks noun [pos = np; num = pl; alive = -]
 down down [pos = p]
+waking wake [pos = v; mode = ger]
 """,
     "mg": """class noun[W, N, A] { <morpho>{ morph <- W; lemma <- "noun"; cat <- np; num <- N; alive <- A } }
 class words { noun["Kim Lee", sg, +] | noun["cats", pl, +] | noun["rocks", pl, -] }
 class words { <morpho>{ lemma <- "wake"; cat <- v;
     { {morph <- "wakes"; num <- sg} | {morph <- "woke"; num <- @{sg, pl}} } } }
 class words { <morpho>{ morph <- "down"; lemma <- "down"; cat <- p } }
+class words { <morpho>{ morph <- "waking"; lemma <- "wake"; cat <- v; mode <- ger } }
 value words""",
 }
 SUITE = """1: Kim Lee wakes up
@@ -51,6 +53,7 @@ SUITE = """1: Kim Lee wakes up
 * cats wakes up
 * rocks woke up
 * cats woke down
+* cats waking up
 """
 
 
@@ -58,7 +61,7 @@ SUITE = """1: Kim Lee wakes up
 def test_lemmas_and_forms_work_and_are_written_as_xml(write, kind):
     grammar, lemmas = write(GRAMMAR, "grammar"), write(LEMMAS[kind], "lemmas")
     files = [grammar, "--lexicon", lemmas, "--morph", write(FORMS[kind], "forms")]
-    assert run("grammar", "test", *files, stdin=SUITE)[1:] == ("5 of 5 sentences pass\n", "")
+    assert run("grammar", "test", *files, stdin=SUITE)[1:] == ("6 of 6 sentences pass\n", "")
     grammar, lemmas, forms = (
         write(run("grammar", "compile", *arguments).out, f"{number}.xml")
         for number, arguments in enumerate(
