@@ -51,10 +51,8 @@ class TreeBuilder:
         nodes: dict[int, Node] = {}
         for part in reversed(order):
             mark = marks[part] if marks[part] in NODE_TYPES else "std"
-            children = tuple([nodes[child] for child in shape.children[part]])
-            nodes[part] = self._node(
-                mark, _name(heads[part]), describer.term(cells[part]), children
-            )
+            below = tuple([nodes[child] for child in shape.children[part]])
+            nodes[part] = self._node(mark, _name(heads[part]), describer.term(cells[part]), below)
         kind = kind_of_tree(marks[shape.root] == "star", "foot" in marks)
         return kind, nodes[shape.root], describer.term(interface) if interface else ANY
 
