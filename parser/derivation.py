@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 from treegraft.parser.supertag import (
     ANCHOR,
@@ -50,6 +51,19 @@ class Derivation:
         self.sites = sites
         self.orders = orders
         self.weight = weight
+
+    @property
+    def semantics(self) -> Any:
+        """What the derivation means: its root's ``SEM`` feature, or ``None`` if there is none.
+
+        The value is NLTK's: a reduced formula, a tuple, a set, a feature structure or a string.
+
+        Raises:
+            InputError: A formula cannot be read, or a rule equates two meanings that differ.
+            OutOfBudgetError: Its reduction does not end within the budget.
+            ImportError: NLTK is not installed.
+        """
+        return None
 
     def derived_tree(self, empty: str = EMPTY) -> Tree:
         """The tree that the derivation builds.

@@ -9,7 +9,8 @@ from treegraft.parser.drawing.latex import escape, tree_latex
 from treegraft.parser.formats.fcfg import NO_SLASH, SLASH, TYPE
 from treegraft.parser.formats.scanning import format_term
 from treegraft.parser.formats.sexp import format_choice
-from treegraft.parser.grammar.features import ANY, Term
+from treegraft.parser.grammar.features import ANY, Term, Values
+from treegraft.parser.grammar.meanings import is_meaning
 from treegraft.parser.grammar.model import (
     ALTERNATIVE,
     ANCHOR,
@@ -73,6 +74,8 @@ def _tidy(term: Term) -> Term:
     """A description with each feature once, and without NLTK's mark for having no slash."""
     if not term.features:
         return term
+    if texts := [name for name, _ in term.features if is_meaning(name)]:
+        return Term(term.variables, Values(frozenset(texts[:1])))
     merged: dict[str, Term] = {}
     for name, value in term.features:
         if (name, value) != NO_SLASH and merged.get(name) != value:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 from weakref import WeakKeyDictionary
 
 from treegraft.parser import supertag
@@ -25,6 +26,18 @@ class UsedTree(ElementaryTree):
     def __init__(self, tree: Tree, source: Anchored, word: str) -> None:
         super().__init__(tree, source.tree.kind, source.tree.name)
         self.source, self.word = source, word
+
+
+class _GrammarDerivation(Derivation):
+    """A derivation whose trees are ``UsedTree``s, so that their features can be unified again."""
+
+    __slots__ = ()
+
+    @property
+    def semantics(self) -> Any:
+        from treegraft.parser.semantics.composition import meaning_of
+
+        return meaning_of(self)
 
 
 # Derivations share most of their trees, so those of each living grammar are kept.
@@ -53,7 +66,7 @@ def read_derivation(
         trees.append(known.get(key) or known.setdefault(key, _used_tree(labels, *key)))
         anchors.append((is_open and spellings[0]) or trees[-1].word)
     _, heads, sites, orders, _, _ = map(list, zip(*entries, strict=True))
-    return Derivation(anchors, trees, heads, sites, orders, weight)
+    return _GrammarDerivation(anchors, trees, heads, sites, orders, weight)
 
 
 def _used_tree(

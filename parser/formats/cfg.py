@@ -16,7 +16,7 @@ from treegraft.parser.formats.scanning import read_weight
 from treegraft.parser.grammar.features import ANY, Term
 from treegraft.parser.grammar.model import EMPTY, INNER, SLOT, WORD, Grammar, GrammarTree, Node
 from treegraft.parser.supertag import INITIAL
-from treegraft.parser.support.errors import InputError, excerpt, notify
+from treegraft.parser.support.errors import InputError, excerpt
 
 _ARROW = re.compile(r"-+>|→|::=")
 _START = re.compile(r"%\s*start\b")
@@ -57,8 +57,6 @@ def read_cfg(text: str, name: str) -> Grammar:
             reader.read(line, number)
         except InputError as error:
             raise error.at(name, number) from None
-    if reader.categories and reader.categories.has_semantics:
-        notify(f"{name}: note: semantic values, as in <...> and (...), are ignored")
     grammar = Grammar(_trees(reader.rules, name, bool(has_features)))
     start = reader.start or [rule.parent for rule in reader.rules[:1]]
     grammar.start = [symbol.text for symbol in start]

@@ -7,6 +7,7 @@ from dataclasses import replace
 
 from treegraft.parser.grammar.categories import open_category, with_fixed_categories
 from treegraft.parser.grammar.features import ANY, Term, atoms, structure, variable
+from treegraft.parser.grammar.meanings import meaning
 from treegraft.parser.grammar.model import INNER, SLOT, Grammar, Node
 from treegraft.parser.support.errors import InputError, excerpt
 from treegraft.parser.support.limits import MAX_NESTING
@@ -30,10 +31,9 @@ _CLOSERS = {"(": ")", "{": "}"}
 
 
 class CategoryReader:
-    """Reads categories out of lines. ``has_semantics`` once it has ignored a semantic value."""
+    """Reads categories out of lines."""
 
     def __init__(self) -> None:
-        self.has_semantics = False
         self._line, self._at, self._category_start = "", 0, 0
 
     def read(self, line: str, at: int) -> tuple[str, Term, int]:
@@ -93,10 +93,10 @@ class CategoryReader:
             return atoms(re.sub(r"\\(.)", r"\1", found[1] or found[2] or ""))
         if found := self._match(_ATOM):
             return atoms(_CONSTANTS.get(found[0], found[0]))
+        start = self._at
         if not self._match(_LOGIC):
             self._skip_collection()
-        self.has_semantics = True
-        return ANY
+        return meaning(self._line[start : self._at])
 
     def _skip_collection(self) -> None:
         """Pass over a tuple or a set, which NLTK's grammars use to gather meanings."""

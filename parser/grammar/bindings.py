@@ -12,6 +12,7 @@ from typing import Generic, TypeVar
 
 from treegraft.parser import _chart
 from treegraft.parser.grammar.features import Equation, Term
+from treegraft.parser.grammar.meanings import is_meaning
 
 NOTHING = 0  # the term, and so the bindings, that say nothing
 ALWAYS = 0  # the empty list of conditions
@@ -73,7 +74,11 @@ class Bindings:
             [_FIRST_OWN + self._variables[name] for name in variables],
             values and [self._words[atom] for atom in values.atoms],
             bool(values and values.excluded),
-            [(self._words[feature], self.terms[value]) for feature, value in features],
+            [
+                (self._words[feature], self.terms[value])
+                for feature, value in features
+                if not is_meaning(feature)
+            ],
         )
 
     def holding(self, equations: Pairs = (), taken: Pairs = ()) -> int:

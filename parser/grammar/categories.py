@@ -15,7 +15,7 @@ from treegraft.parser.support.errors import InputError
 from treegraft.parser.support.limits import MAX_ALTERNATIVES
 
 NO_LABEL = "_"
-_OPEN = "<open>"  # the label of such a node, and the feature that describes it meanwhile
+_OPEN = "*open*"  # the label of such a node, and the feature that describes it meanwhile
 
 
 def open_category(node: Node, label: Term) -> Node:

@@ -20,7 +20,8 @@ from treegraft.parser.derivation import Derivation
 from treegraft.parser.grammar.anchoring import Anchored
 from treegraft.parser.grammar.features import ANY, Cell, Clash, Log, Path, Scope, Term
 from treegraft.parser.grammar.matching import Form, Guarded, forms
-from treegraft.parser.grammar.model import FOOT, INNER, SLOT, Grammar, Node
+from treegraft.parser.grammar.meanings import is_meaning
+from treegraft.parser.grammar.model import FOOT, INNER, SLOT, Grammar, GrammarTree, Node
 from treegraft.parser.supertag import AUXILIARY, INITIAL, SISTER, ElementaryTree
 from treegraft.parser.trees.tree import Tree
 
@@ -51,10 +52,16 @@ class Failure(NamedTuple):
 
 
 class Replay(NamedTuple):
-    """``features`` has those of each entry's nodes, in preorder."""
+    """``root`` has the whole tree's features, and ``nodes`` those of each entry's, in preorder."""
 
     failures: list[Failure]
-    features: list[list[Term]]
+    root: Cell
+    nodes: list[list[Cell]]
+
+    @property
+    def features(self) -> list[list[Term]]:
+        """The values that are known at each of the ``nodes``, meanings aside."""
+        return [[_known(cell) for cell in cells] for cells in self.nodes]
 
 
 def replay(derivation: Derivation, grammar: Grammar, least: int = 0) -> Replay:
@@ -63,6 +70,11 @@ def replay(derivation: Derivation, grammar: Grammar, least: int = 0) -> Replay:
     The search for it ends early on one that has no more than ``least``.
     """
     return _Replayer(derivation, grammar).search(least)
+
+
+def grammar_trees(derivation: Derivation) -> list[GrammarTree]:
+    """The grammar's tree for each entry of a derivation."""
+    return [cast("_Used", tree).source.tree for tree in derivation.trees]
 
 
 def featured_nodes(derivation: Derivation, grammar: Grammar) -> tuple[Tree, list[Term]]:
@@ -159,8 +171,9 @@ class _Replayer:
                 if (done := len(stack) - len(steps)) < len(guards):
                     stack.append(self._guard(*guards[done]))
                 else:
-                    features = [[_known(cell) for cell in each.bottoms] for each in self._instances]
-                    best = Replay(list(self._failures), features)
+                    rows = [each.bottoms for each in self._instances]
+                    [root], *nodes = _copied([self._instances[order[0]].tops[:1], *rows])
+                    best = Replay(list(self._failures), root, nodes)
         assert best is not None, "a derivation's trees are forms of the grammar's"
         return best
 
@@ -257,11 +270,30 @@ def _cause(clash: Clash, own: _Instance) -> str:
     return f"{path} is {clash.one} against {clash.other}"
 
 
+def _copied(rows: list[list[Cell]]) -> list[list[Cell]]:
+    """Cells as they are now, which no undoing changes, and none of which is merged."""
+    copies: dict[Cell, Cell] = {}
+    pending: list[Cell] = []
+
+    def copy(cell: Cell) -> Cell:
+        if (cell := cell.find()) not in copies:
+            copies[cell] = Cell(cell.values)
+            pending.append(cell)
+        return copies[cell]
+
+    copied = [list(map(copy, row)) for row in rows]
+    for cell in pending:
+        copies[cell].features = {name: copy(value) for name, value in cell.features.items()}
+    return copied
+
+
 def _known(cell: Cell, above: tuple[Cell, ...] = ()) -> Term:
     """The values that are known in a cell, without a word on which of them are shared."""
     if (cell := cell.find()) in above:
         return ANY
     features = (
-        (name, _known(cell.features[name], (*above, cell))) for name in sorted(cell.features)
+        (name, _known(cell.features[name], (*above, cell)))
+        for name in sorted(cell.features)
+        if not is_meaning(name)
     )
     return Term((), cell.values, tuple(pair for pair in features if pair[1] != ANY))

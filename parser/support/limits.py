@@ -10,3 +10,5 @@ MAX_MARKDOWN = 4 * 1024 * 1024  # characters; its parser takes far more memory
 MAX_UNPACKED = 64 * 1024 * 1024  # bytes of a Word document's XML
 MAX_NESTING = 100  # of a grammar's trees and feature structures
 MAX_ALTERNATIVES = 4096  # of one guard
+MAX_REDUCTION_STEPS = 1_000_000  # for the meaning of one derivation
+MAX_LISTED_DERIVATIONS = 100_000  # where trees can only be counted by listing their derivations

@@ -9,6 +9,7 @@ from treegraft.parser.support.errors import InputError
 _MODULES = {
     "accelerate": ("accelerate",),
     "joblib": ("hydra_plugins.hydra_joblib_launcher",),
+    "nltk": ("nltk",),
     "ray": ("ray", "hydra_plugins.hydra_ray_launcher"),
     "submitit": ("hydra_plugins.hydra_submitit_launcher",),
 }

@@ -8,14 +8,18 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from treegraft.parser.chart.parsing import ChartParser
+from treegraft.parser.derivation import Derivation
 from treegraft.parser.drawing.grammars import describe_tree, with_features
 from treegraft.parser.drawing.terminal import outline
+from treegraft.parser.forest.forest import Forest
 from treegraft.parser.grammar.anchoring import Anchorer
 from treegraft.parser.grammar.lexicon import headword
 from treegraft.parser.grammar.model import WORD, Grammar, GrammarTree
 from treegraft.parser.grammar.statistics import UNANCHORED, statistics, tree_type
 from treegraft.parser.grammar.unknown import signatures
-from treegraft.parser.support.errors import OutOfBudgetError
+from treegraft.parser.semantics.composition import computes_meaning, readings
+from treegraft.parser.support.errors import InputError, OutOfBudgetError
+from treegraft.pipeline.support.extras import require
 from treegraft.pipeline.views.pages import fill
 from treegraft.pipeline.web import TEMPLATES
 
@@ -66,13 +70,16 @@ def describe_parse(parser: ChartParser, sentence: str) -> dict[str, Any]:
         return {"sentence": sentence, "reason": f"{error}; --max-steps raises it"}
     if (best := forest.best()) is None:
         return {"sentence": sentence, "reason": forest.reason, "notes": forest.notes}
+    notes = list(forest.notes)
+    best, meaning = _best_reading(forest, best, notes)
     places = {tree.name: index for index, tree in enumerate(parser.grammar.trees)}
     featured = with_features(best, parser.grammar)
     tree, count = parser.grammar.plain(best.derived_tree()), forest.count()
     return {
         "sentence": sentence,
         "tree": str(tree),
-        "notes": forest.notes,
+        "notes": list(dict.fromkeys(notes)),
+        "semantics": meaning,
         "features": outline(featured) if featured != tree else "",
         "derivations": "infinitely many" if count == math.inf else f"{count:,}",
         "used": [
@@ -82,6 +89,20 @@ def describe_parse(parser: ChartParser, sentence: str) -> dict[str, Any]:
         "drawing": tree.draw("svg"),
         "derivation": best.derivation_tree().draw("svg"),
     }
+
+
+def _best_reading(
+    forest: Forest, best: Derivation, notes: list[str]
+) -> tuple[Derivation, str | None]:
+    """The best derivation whose meanings do not clash, and its meaning, if it has one."""
+    if not computes_meaning(best):
+        return best, None
+    try:
+        require("nltk", "showing the meaning")
+    except InputError as error:
+        notes.append(str(error))
+        return best, None
+    return next(readings(forest.derivations(), notes.append), (best, None))
 
 
 def picture(tree: GrammarTree) -> dict[str, object]:

@@ -25,7 +25,10 @@ _SHOWN_OF_INFINITE = 10
 
 
 class _Answer(NamedTuple):
-    """What a line gives: messages for standard error, and results, which may come lazily."""
+    """What a line gives: messages for standard error, and results, which may come lazily.
+
+    Reading the results may add messages.
+    """
 
     line: int
     notes: list[str]
@@ -38,19 +41,27 @@ def main(arguments: list[str]) -> None:
     answer, name = partial(_answer, _parser(options), options), display_name(options.file)
     lines = read_lines(options.file, options.encoding)
     for number, notes, results in ordered_map(answer, lines, options.jobs):
-        for note in notes:
-            notify(f"{name}:{number}: {note}")
+        _tell(notes, f"{name}:{number}")
         write_all(results)
+        _tell(notes, f"{name}:{number}")
+
+
+def _tell(notes: list[str], place: str) -> None:
+    for note in dict.fromkeys(notes):
+        notify(f"{place}: {note}")
+    notes.clear()
 
 
 def _answer(parser: ChartParser, options: argparse.Namespace, numbered: tuple[int, str]) -> _Answer:
     number, line = numbered
+    counts = options.count or options.count_trees
     try:
-        forest = parser.parse(line, first=not (options.all or options.count or options.k_best))
+        wants_one = not (options.all or counts or options.k_best or options.semantics)
+        forest = parser.parse(line, first=wants_one)
         explains = line.strip() and not forest and not options.no_reasons
         notes = [*forest.notes, *([forest.reason] if explains else [])]
     except OutOfBudgetError as error:
-        result = "out-of-budget\n" if options.recognize or options.count else "\n"
+        result = "out-of-budget\n" if options.recognize or counts else "\n"
         return _Answer(number, [f"{error}; --max-steps raises it"], [result])
     except InputError as error:
         raise error.at(display_name(options.file), number) from None
@@ -62,7 +73,7 @@ def _answer(parser: ChartParser, options: argparse.Namespace, numbered: tuple[in
     if options.verbose:
         notes.append(f"{forest.size:,} items, {forest.hyperarcs:,} hyperarcs")
         table = [f"{row}\n" for row in parser.table]
-    results = chain(table, _results(forest, parser, options))
+    results = chain(table, _results(forest, parser.grammar, options, notes))
     # All the trees of a sentence can be too many to hold; the best ones are found on this thread.
     return _Answer(number, notes, results if options.all or options.jobs == 1 else list(results))
 
@@ -87,9 +98,11 @@ def _options(arguments: list[str]) -> argparse.Namespace:
     mode("--recognize", action="store_true", help="print recognized or not-recognized")
     mode("--all", action="store_true", help="print every tree, best first, and then an empty line")
     mode("--count", action="store_true", help="print the number of derivations, or infinite")
+    mode("--count-trees", action="store_true", help="print the number of different trees")
     mode("-k", "--k-best", type=at_least(1), metavar="K", help="as --all, but K trees at most")
     add("--derivations", action="store_true", help="draw each derivation tree too, with its weight")
     add("--features", action="store_true", help="draw each tree too, with its nodes' features")
+    add("--semantics", action="store_true", help="print each tree's meaning, its SEM feature")
     add(
         "--used",
         action="store_true",
@@ -132,8 +145,9 @@ def _options(arguments: list[str]) -> argparse.Namespace:
     add("--no-reasons", action="store_true", help="save the time it takes to explain rejections")
     add_jobs(parser)
     options = parser.parse_intermixed_args(arguments)
-    if options.features and (options.recognize or options.count):
-        parser.error("--features shows trees, so it goes with neither --recognize nor --count")
+    for flag in ("features", "semantics"):
+        if getattr(options, flag) and (options.recognize or options.count or options.count_trees):
+            parser.error(f"--{flag} shows trees, so it goes with neither --recognize nor --count")
     if options.verbose and options.engine == "cky":
         options.jobs = 1  # the parser has one table at a time
     if (options.left_corner or options.coarse_to_fine) and options.engine != "earley":
@@ -154,6 +168,12 @@ def _parser(options: argparse.Namespace) -> ChartParser:
 
     grammar = named_grammar(options)
     start = start_labels(grammar, options)
+    if options.semantics:
+        from treegraft.parser.semantics.composition import check_meanings
+        from treegraft.pipeline.support.extras import require
+
+        require("nltk", "--semantics")
+        check_meanings(grammar.trees)
     if options.weights_from:
         lines = BracketReader(
             read_lines(options.weights_from, options.encoding), options.weights_from
@@ -180,29 +200,54 @@ def _parser(options: argparse.Namespace) -> ChartParser:
     )
 
 
-def _results(forest: Forest, parser: ChartParser, options: argparse.Namespace) -> Iterator[str]:
-    grammar = parser.grammar
+def _results(
+    forest: Forest, grammar: Grammar, options: argparse.Namespace, notes: list[str]
+) -> Iterator[str]:
     if options.recognize:
         yield "recognized\n" if forest else "not-recognized\n"
         return
-    if options.count:
-        yield "infinite\n" if forest.count() == math.inf else f"{forest.count()}\n"
+    if options.count or options.count_trees:
+        yield f"{_count(forest, grammar, options, notes)}\n"
         return
-    several = options.all or options.k_best
     most = options.k_best or (
         1 if not options.all else _SHOWN_OF_INFINITE if forest.count() == math.inf else None
     )
-    # One tree can have several derivations, which differ only where they are shown.
-    detailed = options.derivations or options.used or options.features
-    for derivation in islice(
-        forest.derivations() if detailed else forest.distinct(grammar.plain), most
-    ):
+    is_empty = True
+    for derivation, meaning in islice(_readings(forest, grammar, options, notes), most):
+        is_empty = False
         yield f"{grammar.plain(derivation.derived_tree())}\n"
+        if meaning is not None:
+            yield f"# semantics: {meaning}\n"
         yield from _details(derivation, grammar, options)
         if options.features:
             yield from _features(derivation, grammar)
-    if several or not forest:
+    if options.all or options.k_best or is_empty:
         yield "\n"
+
+
+def _count(forest: Forest, grammar: Grammar, options: argparse.Namespace, notes: list[str]) -> str:
+    from treegraft.parser.forest.counting import count_trees
+
+    try:
+        count = count_trees(forest, grammar) if options.count_trees else forest.count()
+    except OutOfBudgetError as error:
+        notes.append(str(error))
+        return "out-of-budget"
+    return "infinite" if count == math.inf else str(count)
+
+
+def _readings(
+    forest: Forest, grammar: Grammar, options: argparse.Namespace, notes: list[str]
+) -> Iterator[tuple[Derivation, str | None]]:
+    """The derivations to print, each with its meaning if that is wanted."""
+    # One tree can have several derivations, which differ only where they are shown.
+    detailed = options.derivations or options.used or options.features
+    if not options.semantics:
+        derivations = forest.derivations() if detailed else forest.distinct(grammar.plain)
+        return ((derivation, None) for derivation in derivations)
+    from treegraft.parser.semantics.composition import readings
+
+    return readings(forest.derivations(), notes.append, None if detailed else grammar.plain)
 
 
 def _features(derivation: Derivation, grammar: Grammar) -> Iterator[str]:

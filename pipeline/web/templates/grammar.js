@@ -59,6 +59,9 @@ function parseCard(result) {
   }
   const links = result.used.map(({ word, name, index }) =>
     element("a", { href: `#tree-${index}`, onclick: () => searchFor("", "") }, word ? `${word}: ${name}` : name));
+  if (typeof result.semantics === "string") {
+    card.append(element("p", { className: "semantics" }, "Meaning: ", element("code", {}, result.semantics)));
+  }
   card.append(
     element("p", { className: "note" }, `The best of ${result.derivations} derivation(s) uses:`),
     element("div", { className: "row" }, ...links),

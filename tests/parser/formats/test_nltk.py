@@ -92,11 +92,10 @@ def test_a_label_with_rules_is_no_empty_leaf(write):
     assert [bool(parser.parse(each)) for each in ("x", "*T*-1 x", "y")] == [False, True, True]
 
 
-def test_an_unfilled_slot_and_semantics_get_a_word(write):
+def test_an_unfilled_slot_gets_a_warning_and_semantics_none(write):
     grammar = write("S[SEM=<\\x.(a -> b)>, ST=(?a + (<f(x)>, ')'))] -> 'go' | 'go' PLACE")
     assert run("grammar", "parse", grammar, stdin="go")[1:] == (
         "(S go)\n",
-        f"{grammar}: note: semantic values, as in <...> and (...), are ignored\n"
         f"{grammar}:1: warning: nothing fills the slot PLACE of the tree rule-2\n",
     )
 

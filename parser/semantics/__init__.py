@@ -1,0 +1,1 @@
+"""The meanings that feature grammars compute. NLTK reads and writes their formulas."""
