@@ -21,6 +21,7 @@ from treegraft.parser.support.files import FilePath, display_name, read_blocks
 from treegraft.parser.support.garbage import no_collection
 
 _OPENING = re.compile(r"(?:\s+|(?:[;]|//|%%|#(?!include)).*|/\*[\s\S]*?\*/)*")
+_CONFLICT = re.compile(r"(?m)^<{7}(?: .*)?$")
 _FORMATS = "s-expressions, NLTK's rules, XTAG, tulipac, XMG's XML or .mg, or SMG"
 # XMG's comments, and then a declaration, or a class with something that SMG's lack.
 _MG = (
@@ -150,6 +151,9 @@ def _gram_file(folder: str) -> str:
 def _open(path: FilePath, encoding: str | None) -> tuple[str, str, int]:
     """A file's name, its text, and where the comments at its start end."""
     text = "".join(read_blocks(path, encoding))
+    if "<<<<<<<" in text and (conflict := _CONFLICT.search(text)):
+        line = text.count("\n", 0, conflict.start()) + 1
+        raise InputError("a merge conflict starts here; resolve it", display_name(path), line)
     comments = _OPENING.match(text)
     assert comments is not None
     return display_name(path), text, comments.end()

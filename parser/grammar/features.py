@@ -175,10 +175,15 @@ class Scope(dict[str, Cell]):
 
     def build(self, term: Term) -> Cell:
         """The cell that a term describes."""
+        if len(term.variables) == 1 and not term.values and not term.features:
+            return self[term.variables[0]].find()
         cell = Cell()
         if term.values:
             cell.unify(Cell(term.values), self._log)
         for feature, value in term.features:
+            if feature not in cell.features and not cell.values:
+                cell.features[feature] = self.build(value)
+                continue
             holder = Cell()
             holder.features[feature] = self.build(value)
             cell.unify(holder, self._log)

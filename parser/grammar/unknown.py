@@ -14,3 +14,8 @@ def signatures(word: str) -> list[str]:
         f"<unknown:{shape}-{word[-size:].lower()}>" for size in (3, 2, 1) if len(word) > size + 1
     ]
     return [*endings, f"<unknown:{shape}>", "<unknown>"]
+
+
+def is_signature(word: str) -> bool:
+    """Whether a lexicon's word is a class of unknown words."""
+    return word == "<unknown>" or (word.startswith("<unknown:") and word.endswith(">"))

@@ -30,8 +30,8 @@ class Vocabulary:
 
     def __init__(self, lexicon: Lexicon, fixed: Iterable[str]) -> None:
         self._lexicon = lexicon
-        words = {word for spelling in set(fixed) for word in words_of(spelling)}
-        self._fixed = {normalize("NFC", word): word for word in sorted(words)}
+        self.fixed = {word for spelling in set(fixed) for word in words_of(spelling)}
+        self._fixed = {normalize("NFC", word): word for word in sorted(self.fixed)}
 
     def key(self, word: str, is_first: bool = True) -> str | None:
         """The grammar's word for a token: itself, its lower case, or its class of unknown words."""

@@ -94,4 +94,6 @@ class Reducer:
         if name in taken:
             stem = "F" if is_funcvar(name) else "e0" if is_eventvar(name) else "z"
             name = next(new for number in self._numbers if (new := f"{stem}{number}") not in taken)
-        return type(term)(Variable(name), self._named(term.term, {**names, term.variable: Variable(name)}))
+        return type(term)(
+            Variable(name), self._named(term.term, {**names, term.variable: Variable(name)})
+        )

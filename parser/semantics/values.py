@@ -17,7 +17,7 @@ from nltk.featstruct import (
     FeatStructReader,
     SubstituteBindingsSequence,
 )
-from nltk.sem.logic import Expression, Variable, VariableExpression
+from nltk.sem.logic import Expression, LogicalExpressionException, Variable, VariableExpression
 
 from treegraft.parser.grammar.features import Cell, ClashError
 from treegraft.parser.grammar.meanings import is_meaning
@@ -25,6 +25,7 @@ from treegraft.parser.semantics.reduction import Reducer
 from treegraft.parser.support.errors import InputError, excerpt
 
 _SPECIAL = {"*type*": TYPE, "*slash*": SLASH}
+_LONGEST_SHOWN = 80
 _CHARACTERS_A_STEP = 20  # a tuple can double in size with no reduction at all
 
 
@@ -33,17 +34,27 @@ def read_value(text: str) -> Any:
     """A formula, tuple or set, which may have variables."""
     try:
         value, end = FeatStructReader().read_value(text, 0, {})
-    except (ValueError, RecursionError):
-        end = 0
-    if end < len(text):
-        hint = "; discourse representations are not read" * ("DRS" in text or "([" in text)
-        raise InputError(f"NLTK's logic cannot read {excerpt(text, 80)}{hint}")
-    return value
+        if end == len(text):
+            return value
+        cause = ""
+    except (ValueError, TypeError, RecursionError) as error:
+        cause = _cause(error)
+    if "DRS(" in text or "([" in text:
+        cause = ": discourse representations are not read"
+    shown = text if len(text) <= _LONGEST_SHOWN else f"{text[:_LONGEST_SHOWN]}..."
+    raise InputError(f"NLTK's logic cannot read {shown}{cause}")
+
+
+def _cause(error: BaseException | None) -> str:
+    """The first line of what the reader of formulas said, which its caller hides."""
+    while error and not isinstance(error, LogicalExpressionException):
+        error = error.__cause__ or error.__context__
+    return ": " + " ".join(str(error).partition("\n")[0].split()) if error else ""
 
 
 def format_value(value: Any) -> str:
     """A value on one line, as NLTK writes it."""
-    return repr(value) if isinstance(value, FeatStruct) else str(value)
+    return repr(value) if isinstance(value, FeatStruct) else " ".join(str(value).splitlines())
 
 
 def values_of(cells: Iterable[Cell]) -> dict[Cell, Any]:
@@ -134,10 +145,10 @@ class _Evaluator:
             # NLTK's classes for (a + b) and {a + b} join their members as they are made.
             return type(value)([self._filled(each, bindings) for each in value])
         if isinstance(value, FeatDict):
-            value = FeatDict({name: self._filled(each, bindings) for name, each in value.items()})
+            value = FeatDict({name: _typed(self._filled(v, bindings)) for name, v in value.items()})
             value.freeze()
         elif isinstance(value, FeatList):
-            value = FeatList(self._filled(each, bindings) for each in value)
+            value = FeatList(_typed(self._filled(each, bindings)) for each in value)
             value.freeze()
         return value
 

@@ -130,6 +130,10 @@ class Selector:
                 uses.append(Use(tree, entry, alone))
         return uses
 
+    def among(self, tree: GrammarTree, entry: Entry, words: Counter[str]) -> Anchored | None:
+        """One tree with an entry, if some words have all else that it needs."""
+        return self._among(tree, entry, words, lambda category: self._readings(words, category))
+
     def _among(
         self,
         tree: GrammarTree,

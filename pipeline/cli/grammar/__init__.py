@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 _COMMANDS = {
     "parse": "parse sentences with a grammar",
     "test": "check a grammar against a suite of good and bad sentences",
+    "generate": "print sentences that a grammar accepts",
     "induce": "make a weighted grammar from a treebank",
     "compile": "write a metagrammar or grammar as XML, LaTeX or s-expressions, and its tagset",
     "stats": "count a grammar's trees by type, anchor and class, and its operators",

@@ -4,6 +4,7 @@ import pytest
 from selenium.webdriver.support.ui import WebDriverWait
 
 from tests.pipeline.web.test_pages import find, press, texts, type_into
+from tests.support import run
 
 TREES, WORDS = 150, 30_001
 
@@ -27,3 +28,12 @@ def test_words_drawings_and_features_come_when_they_are_asked_for(browser, start
     find(browser, ".parse")
     assert "passed over punctuation" in texts(browser, ".parse .note")[0]
     assert texts(browser, ".features")[0].split() == ["S[f=yes]", "`-", "V0[f=yes]", "go"]
+
+
+def test_a_parse_shows_its_meaning_as_text(browser, write, tmp_path):
+    pytest.importorskip("nltk")
+    grammar = write("S[SEM=(?a + '<b>')] -> A[SEM=?a]\nA[SEM=<(rain -> wet)>] -> 'a'")
+    page = tmp_path / "page.html"
+    run("grammar", "browse", grammar, "--sentences", write("a", "lines.txt"), "-o", page)
+    browser.get(page.as_uri())
+    assert texts(browser, ".semantics code") == ["((rain -> wet), <b>)"]

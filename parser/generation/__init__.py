@@ -1,0 +1,1 @@
+"""Sentences that a grammar accepts, features included."""
