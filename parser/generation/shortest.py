@@ -15,7 +15,7 @@ from itertools import islice, product
 from treegraft.parser.chart.engine import Strategy, Task, fill_chart
 from treegraft.parser.chart.parsing import ChartParser
 from treegraft.parser.compiled.automata import TRIE
-from treegraft.parser.forest.forest import Forest
+from treegraft.parser.forest.forest import Forest, packed_forest
 from treegraft.parser.generation.sizes import Sizes
 from treegraft.parser.generation.words import word_classes
 from treegraft.parser.grammar.anchoring import Anchorer
@@ -95,7 +95,7 @@ class Enumerator(ChartParser):
             outlines = self._layer(trees, self._compiler.outline, TRIE, task)
             packed = fill_chart(outlines, task._replace(unifies=False), Strategy.LEFT_TO_RIGHT)
             used = [tree for tree in packed.used_trees() if tree >= outlines.first_tree]
-            rough = _used_words(lattice, Forest._of([], outlines, packed))
+            rough = _used_words(lattice, packed_forest([], outlines, packed))
             if rough is None or (len(used) > _MOST_TREES and _open_places(rough)):
                 return rough, False
             trees = list(map(outlines.tree, used))
