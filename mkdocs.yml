@@ -15,6 +15,7 @@ nav:
       - docs/parsing.md
       - docs/text.md
       - docs/training.md
+      - docs/models.md
       - docs/dependencies.md
       - docs/grammars.md
       - docs/metagrammars.md
