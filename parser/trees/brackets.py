@@ -22,6 +22,7 @@ _ESCAPED_OPEN = _tokens(r"\\\(|[^\s()]")
 _ESCAPED = _tokens(r"\\\(|\\\)(?=[^\s(])|[^\s()]")
 _ESCAPED_CLOSE = re.compile(r"\\\)(?=[^\s(])")
 _ROOT = re.compile(r"\(\s*(?:(?=\()|(?:TOP|V?ROOT|S1)(?=[\s(]|$))")
+_NO_FOLD = re.compile(r"\n(?![ \t]++[()])")
 COMMENT = ("#", "%", ";", "//", "/*", "*", "<")
 
 
@@ -79,6 +80,21 @@ def _parse(text: str, tokens: re.Pattern[str]) -> list[Tree]:
     return trees
 
 
+def folded_lines(blocks: Iterable[str]) -> Iterator[tuple[int, str]]:
+    """A file's numbered lines, with each tree's indented lines joined to its first.
+
+    Readers take it for one line, and so do their work once a tree rather than once a line.
+    """
+    number = 1
+    for block in blocks:
+        for piece in _NO_FOLD.split(block.removesuffix("\n")):
+            if piece[:1] == "(" or "\n" not in piece:
+                yield number, piece
+            else:
+                yield from enumerate(piece.split("\n"), number)
+            number += piece.count("\n") + 1
+
+
 class BracketReader:
     """Iterates over ``(line, trees)``: the trees that start on each line, in any layout.
 
@@ -92,9 +108,16 @@ class BracketReader:
         self.comments = 0
 
     def __iter__(self) -> Iterator[tuple[int, list[Tree]]]:
-        # A tree is held back until the next starts: an indented line after it may show
-        # that it closed too early, and the error belongs to the line where it began.
-        held: list[tuple[int, list[Tree]]] = []
+        for group in self.groups():
+            yield from [(start, self._parsed(text, blamed)) for start, blamed, text in group]
+
+    def groups(self) -> Iterator[list[tuple[int, int, str]]]:
+        """The trees unparsed: where they start, the line to blame for a fault, and their text.
+
+        A tree is held back until the next starts: an indented line after it may show that it
+        closed too early, and the error belongs to the line where it began.
+        """
+        held: list[tuple[int, int, str]] = []
         pending: list[str] = []
         start = anchor = depth = doubtful = margin = 0
         opener = ""
@@ -105,11 +128,11 @@ class BracketReader:
             if depth > 0 and indent <= margin:
                 root = _ROOT.match(text)
                 if depth <= doubtful or (root and root[0].replace(" ", "") == opener):
-                    held.append((start, self._parsed(pending, anchor)))
+                    held.append((start, anchor, "\n".join(pending)))
                     depth = 0
             if depth <= 0:
                 if not text:
-                    held.append((number, []))
+                    held.append((number, number, ""))
                     continue
                 prose = in_markup and text[0] != "(" and text.count("(") == text.count(")")
                 if prose or text.startswith(COMMENT):
@@ -119,7 +142,7 @@ class BracketReader:
                 in_markup = False
                 root = _ROOT.match(text)
                 if not anchor or root or (indent <= margin and text[0] != ")"):
-                    yield from held
+                    yield held
                     held = []
                     anchor, margin = number, indent
                     opener = root[0].replace(" ", "") if root else ""
@@ -133,13 +156,13 @@ class BracketReader:
             if depth <= 0:
                 # A whole tree on a line that is merely indented answers for itself.
                 own = depth == 0 and text[0] == "(" and start != number
-                held.append((start, self._parsed(pending, start if own else anchor)))
+                held.append((start, start if own else anchor, "\n".join(pending)))
         if depth > 0:
-            held.append((start, self._parsed(pending, start)))
-        yield from held
+            held.append((start, start, "\n".join(pending)))
+        yield held
 
-    def _parsed(self, lines: list[str], number: int) -> list[Tree]:
+    def _parsed(self, text: str, number: int) -> list[Tree]:
         try:
-            return parse_trees("\n".join(lines))
+            return parse_trees(text)
         except InputError as error:
             raise error.at(self._name, number) from None

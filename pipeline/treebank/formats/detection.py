@@ -15,6 +15,7 @@ from treegraft.pipeline.treebank.formats.graph import Lines, Notes
 
 _Reader = Callable[[Lines, str, Notes], Iterator[tuple[int, list[Tree]]]]
 _LONGEST_HEADER = 200_000  # lines; TIGER-XML lists every value of every feature first
+_LOOKED_AT = 1 << 18  # characters
 _TREE_START = re.compile(r"\([^()]*(?:\(|$)")
 _FORMATS = "brackets, discbracket, TIGER-XML, NEGRA export, CoNLL-2012 or CoNLL-U"
 
@@ -48,6 +49,26 @@ def read_trees(lines: Lines, name: str, notes: Notes) -> Iterator[tuple[int, lis
         number, text = content
         what = "this XML has no tree" if text.startswith("<") else "this file has no tree"
         raise InputError(f"{what}; a treebank is in {_FORMATS}", name, number)
+
+
+def is_treebank(start: str) -> bool:
+    """Whether a file that starts with this text has trees, and not prose."""
+    lines = enumerate(start[:_LOOKED_AT].splitlines(), 1)
+    head, reader = _choose(lines)
+    return reader is not penn.read_penn or penn.starts_with_tree(chain(head[-1:], lines))
+
+
+def read_as_written(lines: Lines, name: str) -> Iterator[tuple[int, str | Tree]]:
+    """The trees of a file of which ``is_treebank`` is true, each with its line.
+
+    Plain brackets come as text, so that the caller chooses where and into what to parse them.
+    """
+    lines = iter(lines)
+    head, reader = _choose(lines)
+    if reader is penn.read_penn:
+        return penn.read_penn_as_written(chain(head, lines), name)
+    found = reader(chain(head, lines), name, Notes())
+    return ((line, tree) for line, trees in found for tree in trees)
 
 
 def _choose(lines: Iterator[tuple[int, str]]) -> tuple[list[tuple[int, str]], _Reader]:

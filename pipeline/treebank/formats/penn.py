@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Iterator
-from itertools import chain
+from itertools import chain, islice
 
 from treegraft.parser.supertag import EMPTY
 from treegraft.parser.support.errors import InputError, excerpt
@@ -27,6 +27,9 @@ _BRACKET_TAG = re.compile(r"\(\$\(((?:[-:#]\S*)?)[ \t]+(?:([()])(?=[ \t]*\)))?")
 # What may share a tree's line: SGML or the sentence's number before it, and SGML after it.
 _BEFORE_TREE = re.compile(r"(?:(?:\s*<[^<>]*>)+\s*|[0-9]\w*\t\s*)(?=\([^()]*\()")
 _SGML_AFTER = re.compile(r"(?<=\))(?:\s*</\w+>)+\s*$")
+_TREE_OPENING = re.compile(r"\(\s*(?:[^\s()]*\s*\(|[A-Z][A-Z0-9$=_-]*\s)")
+_AFTER_TREE = re.compile(r"\s*(?:[()]|\Z)|\t")
+_TAGGED = re.compile(r"\([A-Z][^\s()a-z]*\s")
 _INDEXED = re.compile(r"([0-9]{1,9})=(.+)")
 _MORPHEME = re.compile(r"(.+)/([A-Z][A-Z$]*|[^\w\s/]{1,2})")
 _BRACKET_MORPHEME = re.compile(r"(?<=\s)[()](?=/[A-Z]{2})")
@@ -34,16 +37,57 @@ _BRACKET_MORPHEME = re.compile(r"(?<=\s)[()](?=/[A-Z]{2})")
 
 def read_penn(lines: Lines, name: str, notes: Notes) -> Iterator[tuple[int, list[Tree]]]:
     """The trees that start on each line; a blank line between trees comes with none."""
+    reader, convert = _bracket_reader(lines, name, notes)
+    return _converted(reader, convert, name, notes)
+
+
+def read_penn_as_written(lines: Lines, name: str) -> Iterator[tuple[int, str | Tree]]:
+    """Trees with their lines. Those in plain brackets are left as text, which may be damaged."""
+    notes = Notes()
+    reader, convert = _bracket_reader(lines, name, notes)
+    if convert is _as_it_is:
+        return ((line, text) for group in reader.groups() for _, line, text in group if text)
+    found = _converted(reader, convert, name, notes)
+    return ((line, tree) for line, trees in found for tree in trees)
+
+
+def starts_with_tree(lines: Lines) -> bool:
+    """Whether the first line, but for comments, starts a tree and not an aside in prose."""
+    found = (_tidied(line).strip() for _, line in lines)
+    text = "\n".join(islice((e for e in found if e and not e.startswith(COMMENT)), _SAMPLE_LINES))
+    if not _TREE_OPENING.match(text):
+        return False
+    depth = 0
+    for bracket in re.finditer(r"\\[()](?=[ )])|[()]", text):
+        depth += {"(": 1, ")": -1}.get(bracket[0], 0)
+        if not depth:
+            return bool(_AFTER_TREE.match(text, bracket.end())) or _is_deep(text[: bracket.end()])
+    return _is_deep(text)
+
+
+def _is_deep(text: str) -> bool:
+    return len(_TAGGED.findall(text)) >= 2 and bool(re.search(r"\)\s*[()]", text))
+
+
+def _bracket_reader(
+    lines: Lines, name: str, notes: Notes
+) -> tuple[BracketReader, Callable[[Tree], Tree]]:
     lines = ((number, _tidied(line)) for number, line in lines)
     head, sample = [], []
     for number, line in lines:
         head.append((number, line))
         if "(" in line and not line.lstrip().startswith(COMMENT):
-            sample.append(line)
-        if len(sample) == _SAMPLE_LINES or len(head) == 100 * _SAMPLE_LINES:
+            sample += line.split("\n")
+        if len(sample) >= _SAMPLE_LINES or len(head) == 100 * _SAMPLE_LINES:
             break
     prepare, convert = _dialect("\n".join(sample), notes)
-    reader = BracketReader(((number, prepare(line)) for number, line in chain(head, lines)), name)
+    prepared = ((number, prepare(line)) for number, line in chain(head, lines))
+    return BracketReader(prepared, name), convert
+
+
+def _converted(
+    reader: BracketReader, convert: Callable[[Tree], Tree], name: str, notes: Notes
+) -> Iterator[tuple[int, list[Tree]]]:
     for number, trees in reader:
         try:
             converted = [convert(_without_colons(tree)) for tree in trees]
@@ -82,7 +126,11 @@ def _dialect(sample: str, notes: Notes) -> tuple[Callable[[str], str], Callable[
         len(leaf) == 1 and leaf[0].isalpha() and not leaf[0].isupper() for leaf in leaves
     ):
         return str, _with_bare_words
-    return str, lambda tree: tree
+    return str, _as_it_is
+
+
+def _as_it_is(tree: Tree) -> Tree:
+    return tree
 
 
 def _rebuilt(tree: Tree, replace: Callable[[Tree, list[Tree | str]], list[Tree | str]]) -> Tree:

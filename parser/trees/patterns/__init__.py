@@ -1,0 +1,1 @@
+"""Tregex, the language of patterns over trees (Levy and Andrew 2006). docs/search.md has it."""
