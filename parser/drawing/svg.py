@@ -12,12 +12,12 @@ _FONT, _CELL, _ROW, _LEVEL = 14, 8.6, 38, 14
 
 
 def tree_svg(
-    tree: Drawable, wrong: Collection[int] = (), doubtful: Mapping[int, float] | None = None
+    tree: Drawable, wrong: Collection[int] = (), doubtful: Mapping[int, float] | None = None, lit: Collection[int] = ()
 ) -> str:
     """A tree. Each word has the class ``word`` and its place in ``data-word``.
 
     The nodes whose places in preorder are among ``wrong`` or ``doubtful`` have that class, and the
-    latter show their probabilities.
+    latter show their probabilities. Those among ``lit`` have the attribute ``data-lit``.
     """
     notes = {place: f" {share:.0%}" for place, share in (doubtful or {}).items()}
     labels = lay_out(tree, notes)
@@ -30,7 +30,8 @@ def tree_svg(
             lines.append(f"M{x:.1f} {y + 5}v9M{min(x, *below):.1f} {y + 14}H{max(x, *below):.1f}")
             lines += [f"M{each:.1f} {y + 14}v10" for each in below]
         mark = "wrong" if place in wrong else "doubtful" if place in notes else ""
-        texts.append(_text(label.text, x, y, label.position, mark))
+        text = _text(label.text, x, y, label.position, mark)
+        texts.append(text.replace("<text", '<text data-lit=""', 1) if place in lit else text)
     height = max(label.row for label in labels) * _ROW + 26
     return _svg(labels[0].width * _CELL, height, "".join(lines), texts, " ".join(tree.leaves()))
 

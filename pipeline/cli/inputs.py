@@ -20,8 +20,8 @@ _FORMATS = (
 )
 
 
-def add_inputs(parser: argparse.ArgumentParser) -> None:
-    """The files, and the flags that say how to read them."""
+def add_inputs(parser: argparse.ArgumentParser, trees: bool = False) -> None:
+    """The files, and the flags that say how to read them. Some commands read ``trees`` too."""
     parser.add_argument(
         "files", nargs="*", metavar="FILE", help="files, folders or globs (default: standard input)"
     )
@@ -29,7 +29,7 @@ def add_inputs(parser: argparse.ArgumentParser) -> None:
     add = group.add_argument
     add(
         "--input-format",
-        choices=_FORMATS,
+        choices=(*_FORMATS, "trees") if trees else _FORMATS,
         default="auto",
         help="by default a file's extension and content choose, and standard input is running text."
         " text takes every character as it is; lines has a sentence a line; tokens is the same"

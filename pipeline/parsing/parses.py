@@ -12,6 +12,7 @@ from treegraft.parser.trees.binary import binarized
 from treegraft.parser.trees.tree import Tree, is_added
 from treegraft.pipeline.parsing.clauses import Clause, clauses_of
 from treegraft.pipeline.parsing.finishing import finished
+from treegraft.pipeline.parsing.matches import Match, matches_in
 from treegraft.pipeline.parsing.nodes import is_phrase
 from treegraft.pipeline.parsing.phrases import Phrase, Wording, has_label, root_phrase
 from treegraft.pipeline.parsing.readings import Reading
@@ -131,6 +132,22 @@ class Parse:
         ``functions``, subjects are known by their tag, and otherwise by their place.
         """
         return clauses_of(self.root)
+
+    def search(self, pattern: str) -> list[Match]:
+        """Find the nodes that match a [Tregex pattern](search.md), such as ``"NP < PP"``.
+
+        Args:
+            pattern: The pattern. It is compiled only the first time.
+
+        Returns:
+            Each matching node once: parents before children, from left to right. A word comes as
+            the phrase of its part of speech.
+
+        Raises:
+            InputError: The pattern cannot be read. The message has a caret under the place.
+            OutOfBudgetError: The search takes more than 30 seconds.
+        """
+        return matches_in(self.root, pattern)
 
     def binarized(self) -> Tree:
         """The tree with at most two children a node; its ``unbinarized()`` is the tree again.

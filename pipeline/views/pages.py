@@ -19,6 +19,12 @@ def fill(template: str | Path, **values: object) -> str:
     return _environment(path.parent).get_template(path.name).render(values)
 
 
+def page_around(title: str) -> tuple[str, str]:
+    """What comes before and after the sections of a page that is written as they come."""
+    opening, end, closing = fill("page.html", title=title).rpartition("</main>")
+    return opening, end + closing
+
+
 @cache
 def _environment(folder: Path) -> jinja2.Environment:
     import jinja2

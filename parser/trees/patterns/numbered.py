@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from treegraft.parser.support.limits import MAX_DEPTH
 from treegraft.parser.trees.brackets import parse_trees
-from treegraft.parser.trees.tree import Tree
+from treegraft.parser.trees.tree import Tree, escape_brackets, written_word
 
 NO_NODE = -1
 _ESCAPES = {"-LRB-": "(", "-RRB-": ")", r"\/": "/", r"\*": "*"}
@@ -63,16 +63,32 @@ class NumberedTree:
                 self.spellings[word] = written
                 labels[word] = _ESCAPE.sub(lambda escape: _ESCAPES[escape[0]], written)
 
-    def subtree(self, node: int) -> Tree | str:
-        """A node with all that is under it, or a word."""
+    def with_their_words(self, nodes: Iterable[int]) -> set[int]:
+        """Some nodes, and the words under them."""
+        return {each for node in nodes for each in (node, *self.words[slice(*self.span(node))])}
+
+    def brackets(self, node: int) -> str:
+        """A node as ``str`` writes a ``Tree``; or a word."""
         words = set(self.words[slice(*self.span(node))])
+        labels, ends, parts = self.labels, self.ends, []
+        closings = [0] * (ends[node] - node)  # after each node
+        for each in range(node, ends[node]):
+            if each in words:
+                text = written_word(self.spellings.get(each) or labels[each])
+            else:
+                text = "(" + escape_brackets(labels[each])
+                closings[ends[each] - 1 - node] += 1
+            parts.append(text + ")" * closings[each - node])
+        return " ".join(parts)
+
+    def tree(self) -> Tree:
+        """The whole as a ``Tree``."""
+        words = set(self.words)
         built: dict[int, Tree | str] = {}
-        for each in reversed(range(node, self.ends[node])):
-            label = self.spellings.get(each) or self.labels[each]
-            built[each] = (
-                label if each in words else Tree(label, map(built.pop, self.children(each)))
-            )
-        return built[node]
+        for node in reversed(range(1, len(self.labels))):
+            label = self.spellings.get(node) or self.labels[node]
+            built[node] = label if node in words else Tree(label, map(built.pop, self.children(node)))
+        return Tree(self.labels[0], map(built.pop, self.children(0)))
 
 
 def number_tree(tree: Tree, label_of: Callable[[Tree], str] | None = None) -> NumberedTree:

@@ -327,4 +327,5 @@ def test_the_fast_reader_agrees_with_the_plain_one(inside):
             number_brackets(text)
         assert str(refused.value) == str(error)
     else:
-        assert [str(each.subtree(0)) for each in number_brackets(text)] == list(map(str, wanted))
+        assert [each.tree() for each in number_brackets(text)] == wanted
+        assert [each.brackets(0) for each in number_brackets(text)] == list(map(str, wanted))
