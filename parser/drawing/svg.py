@@ -12,7 +12,10 @@ _FONT, _CELL, _ROW, _LEVEL = 14, 8.6, 38, 14
 
 
 def tree_svg(
-    tree: Drawable, wrong: Collection[int] = (), doubtful: Mapping[int, float] | None = None, lit: Collection[int] = ()
+    tree: Drawable,
+    wrong: Collection[int] = (),
+    doubtful: Mapping[int, float] | None = None,
+    lit: Collection[int] = (),
 ) -> str:
     """A tree. Each word has the class ``word`` and its place in ``data-word``.
 

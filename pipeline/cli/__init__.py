@@ -12,6 +12,8 @@ from treegraft.parser.support.errors import InputError, describe_failure, neares
 _JOBS = {
     "work with text": {
         "parse": "parse text into trees",
+        "search": "find the phrases that match a Tregex pattern, in trees or text",
+        "measure": "measure each document's syntactic complexity, as CSV",
         "serve": "serve a web page and a JSON API that parse text",
         "models": "list the models that are installed",
     },

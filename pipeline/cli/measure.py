@@ -5,18 +5,30 @@ from __future__ import annotations
 from itertools import chain, groupby, zip_longest
 
 from treegraft.pipeline.cli.arguments import command, write_all
-from treegraft.pipeline.cli.query_flags import add_query_flags, head_finder, open_trees, with_progress
+from treegraft.pipeline.cli.query_flags import (
+    add_query_flags,
+    head_finder,
+    open_trees,
+    with_progress,
+)
 from treegraft.pipeline.support.resources import DATA
 
-UNITS = DATA / "measures" / "english.units"
+_BUNDLED = ("english", "l2sca")
 
 
 def main(arguments: list[str]) -> None:
     """Run the command."""
     parser = command("measure", __doc__, "treegraft measure essays/ > complexity.csv")
     add = parser.add_argument
-    add("--units", default=UNITS, metavar="FILE", help="patterns and ratios in place of Lu's")
-    add("--print-units", action="store_true", help="print the file of units, to start your own from")
+    add(
+        "--units",
+        default=_BUNDLED[0],
+        metavar="NAME|FILE",
+        help="english (default): Lu's patterns, fitted to our trees; l2sca: as he has them; or your own",
+    )
+    add(
+        "--print-units", action="store_true", help="print the file of units, to start your own from"
+    )
     add_query_flags(parser)
     options = parser.parse_intermixed_args(arguments)
 
@@ -25,10 +37,11 @@ def main(arguments: list[str]) -> None:
     from treegraft.pipeline.queries.units import read_units
     from treegraft.pipeline.views.csv_rows import csv_row
 
+    file = DATA / f"measures/{options.units}.units" if options.units in _BUNDLED else options.units
     if options.print_units:
-        write_all(read_blocks(options.units))
+        write_all(read_blocks(file))
         return
-    units, trees = read_units(options.units, head_finder(options)), open_trees(options)
+    units, trees = read_units(file, head_finder(options)), open_trees(options)
     write_all([csv_row(units.columns)])
     tallies = chain.from_iterable(with_progress("measure", answers(units, trees, options.jobs)))
     for origin, sentences in groupby(tallies, lambda each: each[0]):

@@ -47,7 +47,9 @@ def _head_by_table(rules: Rules, parent: str, children: Sequence[str]) -> int:
     return rules.head(category(parent), children)
 
 
-def open_trees(options: argparse.Namespace, functions: bool = False, root: str | None = None) -> TreeStream:
+def open_trees(
+    options: argparse.Namespace, functions: bool = False, root: str | None = None
+) -> TreeStream:
     """The trees of the files."""
     from treegraft.pipeline.queries.inputs import TreeStream
 

@@ -8,7 +8,12 @@ import re
 from treegraft.parser.support.errors import notify
 from treegraft.parser.trees.patterns.budget import MAX_SECONDS
 from treegraft.pipeline.cli.arguments import command, write_all
-from treegraft.pipeline.cli.query_flags import add_query_flags, head_finder, open_trees, with_progress
+from treegraft.pipeline.cli.query_flags import (
+    add_query_flags,
+    head_finder,
+    open_trees,
+    with_progress,
+)
 
 _FUNCTION_TAG = re.compile(r"(?<!-NONE)-(?![LR][RSC]B-|NONE-)[A-Z]{3}\b")
 
@@ -43,7 +48,11 @@ def _options(arguments: list[str]) -> argparse.Namespace:
     example = "treegraft search 'VP < (NP=object $+ PP)' essays/ --format csv"
     parser = command("search", __doc__, example)
     add = parser.add_argument
-    add("pattern", metavar="PATTERN", help="such as 'NP < PP'; the manual's Search page has them all")
+    add(
+        "pattern",
+        metavar="PATTERN",
+        help="such as 'NP < PP'; the manual's Search page has them all",
+    )
     output = parser.add_mutually_exclusive_group().add_argument
     output("--count", action="store_true", help="print only the number of matches")
     output(

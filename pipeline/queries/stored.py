@@ -47,7 +47,9 @@ class StoredTrees:
             try:
                 tree, text = row["tree"] or "", row["text"]
                 tokens = [Token(each["text"], each["start"], each["end"]) for each in row["tokens"]]
-                if not all(isinstance(each, str) for each in (tree, text, *(t.text for t in tokens))):
+                if not all(
+                    isinstance(each, str) for each in (tree, text, *(t.text for t in tokens))
+                ):
                     raise TypeError
             except (KeyError, TypeError):
                 raise InputError("this row is no parse, as the first one was", file, line) from None

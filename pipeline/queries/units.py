@@ -7,9 +7,9 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
+from treegraft.parser.supertag import EMPTY
 from treegraft.parser.support.errors import InputError, excerpt, nearest, notify
 from treegraft.parser.support.files import FilePath, display_name, read_lines
-from treegraft.parser.supertag import EMPTY
 from treegraft.parser.trees.patterns.heads import HeadFinder, collins_head
 from treegraft.parser.trees.patterns.matching import Pattern
 from treegraft.parser.trees.patterns.numbered import NumberedTree, number_tree

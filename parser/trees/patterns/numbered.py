@@ -87,7 +87,9 @@ class NumberedTree:
         built: dict[int, Tree | str] = {}
         for node in reversed(range(1, len(self.labels))):
             label = self.spellings.get(node) or self.labels[node]
-            built[node] = label if node in words else Tree(label, map(built.pop, self.children(node)))
+            built[node] = (
+                label if node in words else Tree(label, map(built.pop, self.children(node)))
+            )
         return Tree(self.labels[0], map(built.pop, self.children(0)))
 
 
