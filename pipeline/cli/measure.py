@@ -24,7 +24,7 @@ def main(arguments: list[str]) -> None:
         "--units",
         default=_BUNDLED[0],
         metavar="NAME|FILE",
-        help="english (default): Lu's patterns, fitted to our trees; l2sca: as he has them; or your own",
+        help="english (default) is Lu's, fitted to our trees; l2sca is Lu's, unchanged",
     )
     add(
         "--print-units", action="store_true", help="print the file of units, to start your own from"

@@ -122,7 +122,7 @@ class TreeStream:
 
 
 def _shares(stream: SentenceStream, sources: Iterable[Source | Opened]) -> Iterator[_Share]:
-    """Work for threads, across documents. None waits for a pipe, whose next part may be long due."""
+    """Work for threads, across documents. None waits for a pipe, which may be slow to go on."""
     from treegraft.pipeline.parsing.texts import SHARE_WORDS
 
     files = [each if isinstance(each, Source) else each.source for each in sources]

@@ -19,6 +19,7 @@ from treegraft.pipeline.text.inputs import Sentence, read_sentences
 from treegraft.pipeline.views.outputs import DOUBTFUL, as_arcs_svg, as_svg
 from treegraft.pipeline.views.pages import fill
 from treegraft.pipeline.web import TEMPLATES
+from treegraft.pipeline.web.search_route import add_search
 from treegraft.pipeline.web.server import REFUSALS, web_app
 
 MAX_WORDS, MAX_SENTENCE_WORDS, MAX_K = 5000, 250, 20
@@ -168,6 +169,7 @@ def parse_app(pipeline: Pipeline) -> FastAPI:
                 _add_details(record, found, pipeline, sentence)
         return ParseResponse.model_validate({"sentences": records})
 
+    add_search(app)
     return app
 
 

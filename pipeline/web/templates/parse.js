@@ -146,11 +146,12 @@ function sentenceCard(sentence) {
     const refusal = analysis.status === "unsatisfied"
       ? [element("p", { className: "error" }, "No tree has all that is fixed, so this is the tree without it. Free a choice, or fix another.")]
       : [];
-    card.replaceChildren(element("h2", {}, sentence.text), controls, ...refusal, frame, panel);
+    card.replaceChildren(element("h2", {}, sentence.text), controls, ...refusal, element("ul", { className: "matches" }), frame, panel);
     showRoots(card);
     select(selected);
+    searchSoon();
   }
-  return { card, show, parseAgain };
+  return { card, sentence, show, parseAgain, tree: () => analyses[rank].tree };
 }
 
 byId("form").onsubmit = async (event) => {
