@@ -10,6 +10,7 @@ from treegraft.parser.support.errors import InputError
 from treegraft.parser.support.files import STDIN, display_name
 from treegraft.parser.trees.brackets import folded_lines
 from treegraft.parser.trees.patterns.numbered import number_tree
+from treegraft.pipeline.documents.detection import is_page
 from treegraft.pipeline.documents.reader import Opened
 from treegraft.pipeline.documents.sources import Source
 from treegraft.pipeline.queries.entries import Entry, Origin
@@ -36,7 +37,10 @@ class StoredTrees:
 
             self._origin = None
             return self._parses(source, read_json_lines(opened.blocks))
-        return _treebank(opened) if is_treebank_anyway or is_treebank(opened.start) else None
+        # A web page's scripts may look like trees, and its tags like a treebank's headers.
+        if is_treebank_anyway or (not is_page(opened.start) and is_treebank(opened.start)):
+            return _treebank(opened)
+        return None
 
     def _parses(self, source: Source, rows: Iterable[_Row]) -> Iterator[Entry]:
         from treegraft.pipeline.parsing.phrases import Wording
