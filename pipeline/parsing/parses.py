@@ -134,7 +134,7 @@ class Parse:
         return clauses_of(self.root)
 
     def search(self, pattern: str) -> list[Match]:
-        """Find the nodes that match a [Tregex pattern](search.md), such as ``"NP < PP"``.
+        """Find the nodes that match a Tregex pattern, such as ``"NP < PP"``.
 
         Args:
             pattern: The pattern. It is compiled only the first time.

@@ -14,7 +14,7 @@ from treegraft.pipeline.treebank.formats.detection import is_treebank
 TREES = """# two sentences
 ( (S (NP-SBJ-1 (NNP New York))
      (VP (VBD was)
-	 (VP (VBN seen) (NP (-NONE- *-1))))
+\t (VP (VBN seen) (NP (-NONE- *-1))))
      (. .)))
 
 ( (CODE <end>))
@@ -103,7 +103,7 @@ def test_a_parsed_corpus_gives_what_its_text_gives(write, tmp_path):
 
     assert [row["sentence"] for row in found(table)] == ["1", "1", "2", "1"]
     assert found(tmp_path / "parsed") == found(table)
-    assert found(lines) == found(table)
+    assert found(lines, "document", "sentence") == found(table, "document", "sentence")
 
 
 def test_patterns_for_other_tools_trees_get_a_hint():
