@@ -47,6 +47,7 @@ ORDER = [
     "pipeline.training",
     "pipeline.api",
     "pipeline.views",
+    "pipeline.queries",
     "pipeline.web",
     "pipeline.stages",
     "pipeline.scale.shards",

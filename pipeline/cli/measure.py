@@ -33,9 +33,9 @@ def main(arguments: list[str]) -> None:
     options = parser.parse_intermixed_args(arguments)
 
     from treegraft.parser.support.files import read_blocks
+    from treegraft.pipeline.queries.answers import answers
+    from treegraft.pipeline.queries.units import read_units
     from treegraft.pipeline.views.csv_rows import csv_row
-    from treegraft.pipeline.views.queries.answers import answers
-    from treegraft.pipeline.views.queries.units import read_units
 
     file = DATA / f"measures/{options.units}.units" if options.units in _BUNDLED else options.units
     if options.print_units:

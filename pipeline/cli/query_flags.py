@@ -14,8 +14,8 @@ from treegraft.pipeline.cli.loading import load_pipeline
 
 if TYPE_CHECKING:
     from treegraft.parser.trees.patterns.heads import HeadFinder
+    from treegraft.pipeline.queries.inputs import TreeStream
     from treegraft.pipeline.treebank.rules import Rules
-    from treegraft.pipeline.views.queries.inputs import TreeStream
 
 Item = TypeVar("Item")
 
@@ -51,7 +51,7 @@ def open_trees(
     options: argparse.Namespace, functions: bool = False, root: str | None = None
 ) -> TreeStream:
     """The trees of the files."""
-    from treegraft.pipeline.views.queries.inputs import TreeStream
+    from treegraft.pipeline.queries.inputs import TreeStream
 
     reader, sources = find_inputs(options)
     if reader.text_field or reader.id_field or reader.keep_tags:

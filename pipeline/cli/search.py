@@ -23,8 +23,8 @@ def main(arguments: list[str]) -> None:
     options = _options(arguments)
 
     from treegraft.parser.trees.patterns.matching import Pattern
-    from treegraft.pipeline.views.queries.answers import answers
-    from treegraft.pipeline.views.queries.hits import COUNT, Finder
+    from treegraft.pipeline.queries.answers import answers
+    from treegraft.pipeline.queries.hits import COUNT, Finder
 
     pattern = Pattern(options.pattern, head_finder(options))
     for note in pattern.notes:

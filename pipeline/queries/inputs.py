@@ -13,8 +13,8 @@ from treegraft.parser.support.files import display_name
 from treegraft.parser.support.threads import ordered_map
 from treegraft.pipeline.documents.reader import AUTO, DocumentReader, Opened
 from treegraft.pipeline.documents.sources import Source
-from treegraft.pipeline.views.queries.entries import Entry, Origin, batches
-from treegraft.pipeline.views.queries.stored import StoredTrees
+from treegraft.pipeline.queries.entries import Entry, Origin, batches
+from treegraft.pipeline.queries.stored import StoredTrees
 
 if TYPE_CHECKING:
     from treegraft.pipeline.api import Pipeline

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from treegraft.parser.trees.patterns.budget import Budget
 from treegraft.parser.trees.patterns.matching import Pattern
 from treegraft.parser.trees.patterns.numbered import NumberedTree
+from treegraft.pipeline.queries.entries import Origin
 from treegraft.pipeline.views.csv_rows import csv_row
-from treegraft.pipeline.views.queries.entries import Origin
 
 if TYPE_CHECKING:
     from treegraft.pipeline.parsing.phrases import Wording

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from treegraft.parser.support.errors import InputError, OutOfBudgetError
 from treegraft.parser.support.threads import ordered_map
 from treegraft.parser.trees.patterns.numbered import NumberedTree, number_brackets
-from treegraft.pipeline.views.queries.entries import Entry, Origin
+from treegraft.pipeline.queries.entries import Entry, Origin
 
 if TYPE_CHECKING:
     from treegraft.pipeline.parsing.phrases import Wording

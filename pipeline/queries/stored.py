@@ -13,9 +13,9 @@ from treegraft.parser.trees.patterns.numbered import number_tree
 from treegraft.pipeline.documents.detection import is_page
 from treegraft.pipeline.documents.reader import Opened
 from treegraft.pipeline.documents.sources import Source
+from treegraft.pipeline.queries.entries import Entry, Origin
 from treegraft.pipeline.treebank.formats.detection import is_treebank, read_as_written
 from treegraft.pipeline.treebank.normalize import full_label
-from treegraft.pipeline.views.queries.entries import Entry, Origin
 
 _COLUMNS = ("document", "sentence", "text", "tokens", "tree")
 _Row = tuple[int, Any]
