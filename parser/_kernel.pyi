@@ -94,6 +94,16 @@ def best(
     stop: Stop,
     /,
 ) -> list[tuple[int, int, Found | None]]: ...
+def weigh(
+    grammar: Grammar,
+    batch: Batch,
+    sentence: int,
+    options: Options,
+    request: Request,
+    best: Found,
+    stop: Stop,
+    /,
+) -> Found: ...
 def pieces(
     grammar: Grammar, batch: Batch, sentence: int, options: Options, request: Request, stop: Stop, /
 ) -> Found: ...

@@ -136,6 +136,14 @@ def find_best(
     return _kernel.best(grammar, scores.batch, wanted, search.options, request, stop_signal())
 
 
+def weigh(
+    search: AStar, scores: Scores, sentence: int, request: _kernel.Request, best: _kernel.Found
+) -> _kernel.Found:
+    """What ``find_best`` found for a sentence, answered again for another request."""
+    grammar, options = scores.inventory.compiled, search.options
+    return _kernel.weigh(grammar, scores.batch, sentence, options, request, best, stop_signal())
+
+
 def find_pieces(
     search: AStar, scores: Scores, sentence: int, request: _kernel.Request = _NOTHING
 ) -> _kernel.Found:

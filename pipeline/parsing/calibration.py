@@ -9,8 +9,8 @@ from statistics import fmean
 from typing import NamedTuple
 
 from treegraft.parser.trees.tree import Tree
-from treegraft.pipeline.config.schema import ParserSettings, TagSettings
-from treegraft.pipeline.parsing.decoding import FALLBACK, Decoder
+from treegraft.pipeline.config.schema import TagSettings
+from treegraft.pipeline.parsing.decoding import FALLBACK, QUICK_SEARCH, Decoder
 from treegraft.pipeline.parsing.options import ParseOptions
 from treegraft.pipeline.parsing.parses import Parse
 from treegraft.pipeline.parsing.splitting import SPLIT_AT
@@ -53,17 +53,21 @@ def fit_temperature(tagger: Tagger, gold: Iterable[Tree]) -> float:
     """
     trees = [tree for tree in gold if len(tree.leaves()) <= SPLIT_AT]
     trees = trees[:: math.ceil(len(trees) / _MOST_TREES) or 1]
-    batches = [tagger.score(chunk, TagSettings()) for chunk in chunks(map(Tree.leaves, trees))]
-    # A weak model's searches can be long, and a few such sentences would tell little.
-    settings = ParserSettings(max_steps=100_000)
+    # The best derivation is the same at any temperature, so it is searched for once.
+    first, searched = Decoder(QUICK_SEARCH, tagger.start), []
+    for chunk in chunks(map(Tree.leaves, trees)):
+        scores = tagger.score(chunk, TagSettings())
+        searched += [
+            (scores, at, one) for at, (one,) in enumerate(first.read(scores, ParseOptions()))
+        ]
 
     def error(logarithm: float) -> float:
-        decoder = Decoder(settings, tagger.start, math.exp(logarithm))
-        parses = (
-            p for scores in batches for p in decoder.decode(scores, ParseOptions(confidence=True))
+        decoder = Decoder(QUICK_SEARCH, tagger.start, math.exp(logarithm))
+        bins = reliability(
+            (Parse.from_readings([decoder.rated(scores, at, reading)]), tree)
+            for (scores, at, reading), tree in zip(searched, trees, strict=True)
+            if reading.status != FALLBACK
         )
-        pairs = zip(parses, trees, strict=True)
-        bins = reliability((parse, tree) for parse, tree in pairs if parse.status != FALLBACK)
         weights = sum(math.sqrt(each.phrases) for each in bins)
         return sum(math.sqrt(each.phrases) * each.gap / weights for each in bins)
 

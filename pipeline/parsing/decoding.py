@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
 from treegraft.parser import _kernel
 from treegraft.parser.astar.scores import Inventory, Scores
-from treegraft.parser.astar.search import AStar, Search, find_best, find_pieces
+from treegraft.parser.astar.search import AStar, Search, find_best, find_pieces, weigh
 from treegraft.parser.support.errors import OutOfBudgetError, notify
 from treegraft.pipeline.config.schema import ParserSettings, TagSettings
 from treegraft.pipeline.parsing.finishing import finished, with_functions, with_morphology
@@ -34,6 +35,8 @@ MARGIN, STEPS_A_WORD = 3.0, 100
 _MORE_CHOICES = TagSettings(max_tags=200, max_heads=50, min_probability=1e-8)
 _DERIVATIONS_A_TREE = 20  # several can give one plain tree; K best gives up after so many each
 _ANY_LABEL = -1
+# For dev sentences in training: a weak model's searches can be long, and a few such tell little.
+QUICK_SEARCH = ParserSettings(max_steps=100_000)
 _PLAIN = ParseOptions()
 
 Rescore = Callable[[list[str], Steering, TagSettings], Scores]
@@ -106,6 +109,13 @@ class Decoder:
                 rung, found = self._climb(islice(self._ladder(scores, index), 1, None), options)
             readings.append(self._readings(rung, found, options))
         return readings
+
+    def rated(self, scores: Scores, index: int, reading: Reading) -> Reading:
+        """A whole, unsteered reading, with its phrases' probabilities at this temperature."""
+        search = self.narrow if reading.status == EXACT else self._wide
+        options = replace(reading.options, confidence=True)
+        found = weigh(search, scores, index, self._request(scores, options), reading.found[0])
+        return reading._replace(found=(found,), options=options)
 
     def _ladder(
         self, scores: Scores, index: int, steering: Steering = FREE, rescore: Rescore | None = None

@@ -56,6 +56,15 @@ Outcomes best(const Grammar& grammar, const Batch& batch, const std::vector<int>
     return outcomes;
 }
 
+Found weigh(const Grammar& grammar, const Batch& batch, int sentence, const Options& options, const Request& request,
+            const Found& best, const Stop& stop) {
+    require(sentence >= 0 && sentence < batch.size(), "there is no such sentence");
+    require(count(best.derivation.words) == batch.sentence_starts[sentence + 1] - batch.sentence_starts[sentence],
+            "the derivation is that of another sentence");
+    Chart chart(grammar, options, request.phrases_in(grammar), poller(stop));
+    return weighed(chart, grammar, batch, sentence, request, best.derivation);
+}
+
 Found pieces(const Grammar& grammar, const Batch& batch, int sentence, const Options& options, const Request& request,
              const Stop& stop) {
     return find_pieces(grammar, batch, sentence, options, request.labels, poller(stop));
@@ -289,6 +298,7 @@ NB_MODULE(_kernel, module) {
         .def("progress", &Search::progress, Release());
 
     module.def("best", &best, Release());
+    module.def("weigh", &weigh, Release());
     module.def("pieces", &pieces, Release());
     module.def("scan", &scan);
 }

@@ -40,6 +40,15 @@ inline Found answer(const Grammar& grammar, const Request& request, Derivation d
     return found;
 }
 
+// The answer for a sentence's `best` derivation, with the probabilities that the request asks for.
+inline Found weighed(Chart& chart, const Grammar& grammar, const Batch& batch, int sentence, const Request& request,
+                     Derivation best) {
+    std::shared_ptr<const Confidence> confidence;
+    if (request.labels && request.weighing)
+        confidence = std::make_shared<Confidence>(chart, grammar, *request.labels, batch, sentence, best, *request.weighing);
+    return answer(grammar, request, std::move(best), std::move(confidence), true);
+}
+
 struct Outcome {
     Status status;
     int64_t hyperarcs;
@@ -57,10 +66,7 @@ inline Outcome parse_sentence(Chart& chart, const Grammar& grammar, const Batch&
     }
     const int64_t hyperarcs = chart.steps;
     if (!best) return {NO_PARSE, hyperarcs, std::nullopt};
-    std::shared_ptr<const Confidence> confidence;
-    if (request.labels && request.weighing)
-        confidence = std::make_shared<Confidence>(chart, grammar, *request.labels, batch, sentence, *best, *request.weighing);
-    return {EXACT, hyperarcs, answer(grammar, request, std::move(*best), std::move(confidence), true)};
+    return {EXACT, hyperarcs, weighed(chart, grammar, batch, sentence, request, std::move(*best))};
 }
 
 // The best cover by partial derivations. A word that none covers stands alone, with its best
