@@ -17,8 +17,7 @@ from treegraft.parser.chart.coarse import THRESHOLD
 from treegraft.parser.grammar.anchoring import Anchorer
 from treegraft.parser.grammar.model import Grammar
 from treegraft.parser.support.files import write_text
-from treegraft.pipeline.evaluation.parameters import read_parameters
-from treegraft.pipeline.evaluation.scoring import Bracketing, Tally, score
+from treegraft.pipeline.evaluation.scoring import Bracketing, score_all
 from treegraft.pipeline.views.charts import line_chart
 
 
@@ -105,14 +104,9 @@ def _run(parser: ChartParser, gold: list[Tree]) -> _Run:
 
 
 def _f1(gold: list[Tree], trees: list[Tree | None]) -> float:
-    tally = Tally()
-    for right, found in zip(gold, trees, strict=True):
-        tally.add(
-            score(
-                Bracketing.of(right), Bracketing.of(found) if found else None, read_parameters(None)
-            )
-        )
-    return tally.f1()
+    return score_all(
+        map(Bracketing.of, gold), (each and Bracketing.of(each) for each in trees)
+    ).f1()
 
 
 def _plot(

@@ -12,7 +12,7 @@ from benchmarks.measure import print_table
 from treegraft.parser.astar.partage import format_sentence, read_partage
 from treegraft.pipeline.config.schema import ParserSettings
 from treegraft.pipeline.evaluation.parameters import read_parameters
-from treegraft.pipeline.evaluation.scoring import Tally, read_back, score
+from treegraft.pipeline.evaluation.scoring import read_back, score_all
 from treegraft.pipeline.parsing.decoding import Decoder
 from treegraft.pipeline.support.records import read_json
 from treegraft.pipeline.treebank.tables import Split
@@ -78,9 +78,8 @@ def main() -> None:
                 for scores in read_partage(path)
                 for p in Decoder(settings, model["start"]).decode(scores)
             )
-            tallies.append(Tally())
-            for (_, tree, _), parse in zip(sentences, parses, strict=True):
-                tallies[-1].add(score(read_back(tree), read_back(str(parse.tree)), parameters))
+            wanted = (read_back(tree) for _, tree, _ in sentences)
+            tallies.append(score_all(wanted, (read_back(p.brackets) for p in parses), parameters))
             rows.append((name, tallies[-1].f1()))
     print_table(("distributions", "dev F1"), rows)
     own = tallies[0]

@@ -6,8 +6,7 @@ from collections.abc import Iterable
 
 from treegraft.parser.support.files import FilePath
 from treegraft.parser.trees.tree import Tree
-from treegraft.pipeline.evaluation.parameters import read_parameters
-from treegraft.pipeline.evaluation.scoring import Bracketing, Tally, score
+from treegraft.pipeline.evaluation.scoring import Bracketing, score_all
 from treegraft.pipeline.parsing.parses import Parse
 from treegraft.pipeline.treebank.reader import TreebankReader, find_files
 
@@ -19,7 +18,4 @@ def read_trees(path: FilePath) -> list[Tree]:
 
 def f1(gold: Iterable[Bracketing], parses: Iterable[Parse]) -> float:
     """Labelled bracket F1, as by COLLINS.prm."""
-    tally, parameters = Tally(), read_parameters(None)
-    for wanted, parse in zip(gold, parses, strict=True):
-        tally.add(score(wanted, Bracketing.of(parse.tree), parameters))
-    return tally.f1()
+    return score_all(gold, (Bracketing.of(parse.tree) for parse in parses)).f1()

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import accumulate
 
 from treegraft.parser.trees.brackets import parse_tree
 from treegraft.parser.trees.tree import Tree
-from treegraft.pipeline.evaluation.parameters import Parameters
+from treegraft.pipeline.evaluation.parameters import Parameters, read_parameters
 from treegraft.pipeline.treebank.normalize import TOP, normalize, split_label
 
 Bracket = tuple[str, int, int]  # a label, its first word, and the word after its last
@@ -137,6 +137,18 @@ def score(gold: Bracketing, predicted: Bracketing | None, parameters: Parameters
             select(gold.tags, kept), select(predicted.tags, also_kept), strict=True
         )
     )
+    return tally
+
+
+def score_all(
+    gold: Iterable[Bracketing],
+    predicted: Iterable[Bracketing | None],
+    parameters: Parameters | None = None,
+) -> Tally:
+    """Score some sentences together; by default as COLLINS.prm does."""
+    tally, parameters = Tally(), parameters or read_parameters(None)
+    for wanted, found in zip(gold, predicted, strict=True):
+        tally.add(score(wanted, found, parameters))
     return tally
 
 

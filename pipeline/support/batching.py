@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 
@@ -21,6 +22,11 @@ def batches(lengths: Sequence[int], budget: int) -> list[Batch]:
             groups.append(Batch([], _width(lengths[index] + 1)))
         groups[-1].indices.append(index)
     return groups
+
+
+def rows_of(lengths: Iterable[int]) -> Iterator[slice]:
+    """Each sentence's rows, in an array with a row for each word of them all."""
+    return (slice(*ends) for ends in pairwise(accumulate(lengths, initial=0)))
 
 
 def _width(positions: int) -> int:

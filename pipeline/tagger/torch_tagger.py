@@ -31,7 +31,7 @@ from treegraft.pipeline.network.devices import choose_device
 from treegraft.pipeline.network.encoders import encoder_factory
 from treegraft.pipeline.network.layers import linear
 from treegraft.pipeline.network.network import Network, Output
-from treegraft.pipeline.support.batching import batches
+from treegraft.pipeline.support.batching import batches, rows_of
 from treegraft.pipeline.tagger import _scorer
 from treegraft.pipeline.tagger.tagger import Tagger
 from treegraft.pipeline.text.conventions import Conventions
@@ -74,10 +74,9 @@ class TorchTagger(Tagger):
         function_scores = torch.empty(starts[-1] * functions, len(self.functions))
         for indices, width in batches(lengths, self._batch_tokens):
             found = self._batch([sentences[index] for index in indices], width, table)
-            tags, heads, first = found.tags.cpu().numpy(), found.heads.cpu().numpy(), 0
+            tags, heads = found.tags.cpu().numpy(), found.heads.cpu().numpy()
             states = found.states.float().cpu().numpy()
-            for index in indices:
-                rows = slice(first, first := first + lengths[index])
+            for index, rows in zip(indices, rows_of(lengths[at] for at in indices), strict=True):
                 choices.add_sentence(starts[index], tags[rows], heads[rows])
                 choices.add_states(starts[index], states[rows])
                 if functions and found.functions is not None:

@@ -13,6 +13,7 @@ import safetensors.numpy
 
 from treegraft.parser.support.errors import InputError
 from treegraft.parser.support.files import replacing
+from treegraft.pipeline.support.batching import rows_of
 from treegraft.pipeline.support.records import read_record, write_record
 from treegraft.pipeline.training.examples import Beliefs, Example, Lessons
 
@@ -55,9 +56,8 @@ def _read_shard(path: Path, supertags: Sequence[str]) -> list[Example]:
         raise InputError("this shard is damaged; run the label stage again", str(path)) from None
     tags = [supertags[id] for id in arrays["best_tags"].tolist()]
     heads = arrays["best_heads"].tolist()
-    examples, start = [], 0
-    for words, functions in sentences:
-        rows = slice(start, start := start + len(words))
+    examples, places = [], rows_of(len(words) for words, _ in sentences)
+    for (words, functions), rows in zip(sentences, places, strict=True):
         beliefs = Beliefs(*(arrays[name][rows] for name in Beliefs._fields))
         words, functions = (list(map(sys.intern, each)) for each in (words, functions))
         examples.append(Example(words, tags[rows], heads[rows], functions, beliefs))

@@ -14,14 +14,13 @@ from pathlib import Path
 import torch
 
 from treegraft.parser.support.errors import InputError, notify
-from treegraft.pipeline.config.schema import ParserSettings, Settings, TagSettings
+from treegraft.pipeline.config.schema import Settings, TagSettings
 from treegraft.pipeline.evaluation.dependencies import right_arcs
-from treegraft.pipeline.evaluation.parameters import read_parameters
-from treegraft.pipeline.evaluation.scoring import Bracketing, Tally, percent, score
+from treegraft.pipeline.evaluation.scoring import Bracketing, percent, score_all
 from treegraft.pipeline.network.adapters import AdapterEncoder
 from treegraft.pipeline.network.devices import wants_bf16
 from treegraft.pipeline.network.frozen import FrozenEncoder
-from treegraft.pipeline.parsing.decoding import Decoder
+from treegraft.pipeline.parsing.decoding import QUICK_SEARCH, Decoder
 from treegraft.pipeline.support.batching import batches
 from treegraft.pipeline.support.progress import progress_bar
 from treegraft.pipeline.tagger.tagger import chunks
@@ -44,8 +43,6 @@ _SAMPLE_WORDS = 40
 # The noise is seeded anew after so many batches, so a checkpoint there need not hold its state.
 _STRETCH = 20
 _CHECKPOINT_SECONDS = 60
-# An untrained model makes the search explore everything; its dev score need not be exact.
-_QUICK_SEARCH = ParserSettings(max_steps=100_000)
 
 
 class Training:
@@ -217,7 +214,7 @@ class Training:
             mean.lerp_(value, share)
 
     def _dev_score(self) -> float:
-        decoder, parameters = Decoder(_QUICK_SEARCH, self._tagger.start), read_parameters(None)
+        decoder = Decoder(QUICK_SEARCH, self._tagger.start)
         parses = (
             parse
             for chunk in chunks(analysis.words for analysis, _ in self._dev)
@@ -228,10 +225,8 @@ class Training:
             found = (Arcs(parse.heads, parse.relations or []) for parse in parses)
             right = list(chain.from_iterable(map(right_arcs, wanted, found)))
             return percent(sum(right), len(right))
-        tally = Tally()
-        for (_, gold), parse in zip(self._dev, parses, strict=True):
-            tally.add(score(gold, Bracketing.of(normalize(parse.tree) or parse.tree), parameters))
-        return tally.f1()
+        trees = (Bracketing.of(normalize(parse.tree) or parse.tree) for parse in parses)
+        return score_all((gold for _, gold in self._dev), trees).f1()
 
     def _store(self, checkpoint: Path, position: Position) -> None:
         groups = {

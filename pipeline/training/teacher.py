@@ -16,6 +16,7 @@ from treegraft.pipeline.network.devices import wants_bf16
 from treegraft.pipeline.network.frozen import FrozenEncoder
 from treegraft.pipeline.network.network import Output
 from treegraft.pipeline.parsing.decoding import FALLBACK, Decoder
+from treegraft.pipeline.support.batching import rows_of
 from treegraft.pipeline.tagger.loading import load_model
 from treegraft.pipeline.tagger.tagger import RawBeliefs, chunks
 from treegraft.pipeline.tagger.torch_tagger import TorchTagger
@@ -44,10 +45,9 @@ class Teacher:
         has_functions = bool(self._tagger.functions)
         scores = self._tagger.score(sentences, TagSettings(), functions=has_functions, beliefs=True)
         assert scores.beliefs
-        whole, first = _compacted(scores.beliefs), 0
-        for index, parse in enumerate(self._decoder.decode(scores)):
-            words = list(sentences[index])
-            rows = slice(first, first := first + len(words))
+        whole, parses = _compacted(scores.beliefs), self._decoder.decode(scores)
+        for index, rows in enumerate(rows_of(map(len, sentences))):
+            words, parse = list(sentences[index]), parses[index]
             if parse.status != FALLBACK:
                 tags, heads = parse.supertags, list(parse.derivation.heads)
                 chosen = scores.functions(index, tags, heads) if has_functions else []
