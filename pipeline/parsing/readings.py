@@ -38,6 +38,7 @@ class Reading(NamedTuple):
         changed_heads: The heads, if they are no longer the derivation's.
         morphology: From a dependency model, each word's XPOS and FEATS.
         given_heads: The words, from 0, whose heads the user fixed.
+        changed_derivation: The derivation, if it has words that the search did not see.
     """
 
     found: tuple[_kernel.Found, ...]
@@ -50,6 +51,7 @@ class Reading(NamedTuple):
     changed_heads: Sequence[int] | None = None
     morphology: Sequence[tuple[str, str]] = ()
     given_heads: Sequence[int] = ()
+    changed_derivation: Derivation | None = None
 
     @property
     def has_relations(self) -> bool:
@@ -88,6 +90,8 @@ class Reading(NamedTuple):
         return sum([part.weight for part in self.found])
 
     def supertags(self) -> list[str]:
+        if self.changed_derivation:
+            return [tree.text for tree in self.changed_derivation.trees]
         texts = self.inventory.texts
         return [texts[number] for part in self.found for number in part.supertags]
 
@@ -106,7 +110,7 @@ class Reading(NamedTuple):
         return [head and head + shift for part, shift in shifted for head in part]
 
     def derivation(self) -> Derivation:
-        return Derivation(
+        return self.changed_derivation or Derivation(
             self.words,
             [self.inventory.supertag(number) for part in self.found for number in part.supertags],
             self.own_heads(),

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from treegraft.parser.astar.scores import Scores
 from treegraft.parser.support.errors import InputError, notify
 from treegraft.pipeline.config.schema import ParserSettings, TagSettings
+from treegraft.pipeline.parsing.asides import asides_of, with_asides
 from treegraft.pipeline.parsing.decoding import Decoder, plain_labels
 from treegraft.pipeline.parsing.finishing import with_tags
 from treegraft.pipeline.parsing.options import ParseOptions
@@ -53,15 +54,27 @@ class SentenceParser:
     ) -> list[Parse]:
         """A parse for each sentence that has words; see ``Pipeline.parse_sentences``."""
         self.check(options)
-        batches = _batches(self._parts(sentences, phrases, fixed))
+        count, tags = len(sentences), self._tagger.parts_of_speech
+        spans, choices = one_each(phrases, count, "phrases"), one_each(fixed, count, "choices")
+        # Steering counts every token, and may well be about an emoji.
+        asides = [
+            None if given is not None or chosen else asides_of(sentence, tags)
+            for sentence, given, chosen in zip(sentences, spans, choices, strict=True)
+        ]
+        rests = [a.rest_of(each) if a else each for each, a in zip(sentences, asides, strict=True)]
+        batches = _batches(self._parts(rests, spans, choices))
         found = (readings for batch in batches for readings in self._read(batch, options))
         parses = []
-        for sentence in sentences:
-            if len(sentence.words) > SPLIT_AT:
-                best = [next(found)[0] for _ in parts_of(len(sentence.words))]
-                parses.append(Parse.from_readings([join_parts(best)], sentence))
-            elif sentence.words:
-                parses.append(Parse.from_readings(next(found), sentence))
+        for sentence, rest, aside in zip(sentences, rests, asides, strict=True):
+            if not rest.words:
+                continue
+            if len(rest.words) > SPLIT_AT:
+                readings = [join_parts([next(found)[0] for _ in parts_of(len(rest.words))])]
+            else:
+                readings = next(found)
+            if aside:
+                readings = [with_asides(each, aside) for each in readings]
+            parses.append(Parse.from_readings(readings, sentence))
         return parses
 
     def score(self, sentences: Sequence[Sentence]) -> Iterator[Scores]:

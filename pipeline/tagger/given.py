@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import struct
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 from treegraft.parser.astar.scores import Inventory
 from treegraft.parser.support.errors import InputError, excerpt
+from treegraft.pipeline.text.marks import is_emoji
 from treegraft.pipeline.text.spelling import FACES
 
 _FREE = -1
@@ -19,7 +20,7 @@ _OPENING, _CLOSING = "``", "''"
 # The network reads all quotes alike (see `spelling`), but these show their direction.
 _QUOTES = {"“": _OPENING, "‘": _OPENING, "``": _OPENING, "”": _CLOSING, "''": _CLOSING}
 _APOSTROPHE = "’"  # closes a quote or marks a possessive, but opens nothing
-_FACE_TAGS = "NFP", "SYM"  # the first that the model has; it would take `:)` for a bracket
+_SYMBOL_TAGS = "NFP", "SYM"  # a model would take `:)` for a bracket, and an emoji for a full stop
 _TELLING = frozenset([*_QUOTES, _APOSTROPHE, *FACES])
 
 
@@ -40,6 +41,11 @@ class Given(NamedTuple):
 GivenRows = Sequence[Sequence[Given | None] | None]
 
 
+def symbol_tag(known: Collection[str]) -> str | None:
+    """The part of speech of faces and emoji, if a model has one."""
+    return next((tag for tag in _SYMBOL_TAGS if tag in known), None)
+
+
 class GivenPacker:
     """Checks what is given against a model, and puts it into the kernel's numbers."""
 
@@ -47,7 +53,7 @@ class GivenPacker:
         self._tags = {tag: id for id, tag in enumerate(parts_of_speech)}
         self._inventory = inventory
         self._knows_quotes = _OPENING in self._tags and _CLOSING in self._tags
-        self._face_tag = next((tag for tag in _FACE_TAGS if tag in self._tags), None)
+        self._face_tag = symbol_tag(self._tags)
 
     def tag_id(self, tag: str) -> int:
         """The number of a part of speech; an unknown one is an ``InputError``."""
@@ -65,7 +71,7 @@ class GivenPacker:
         """One record for each token."""
         packed = []
         for words, row in zip(sentences, given or [None] * len(sentences), strict=True):
-            if row is None and _TELLING.isdisjoint(words):
+            if row is None and _TELLING.isdisjoint(words) and "".join(words).isascii():
                 packed.append(_NOTHING * len(words))
             elif row is None or len(row) == len(words):
                 packed += (self._word(words, i, row[i] if row else None) for i in range(len(words)))
@@ -79,12 +85,13 @@ class GivenPacker:
 
     def _word(self, words: Sequence[str], index: int, given: Given | None) -> bytes:
         word = words[index]
-        if given is None and word not in _TELLING:
+        is_face = word in FACES or is_emoji(word)
+        if given is None and word not in _TELLING and not is_face:
             return _NOTHING
         tag, supertag, head = given or Given()
         excluded = _FREE
-        if tag is None and word in FACES:
-            tag = self._face_tag
+        if tag is None and is_face:
+            tag, excluded = self._face_tag, self._tags.get(".", _FREE)
         elif tag is None and self._knows_quotes:
             # With no opening quote, two apostrophes may be a double prime, as in 3''.
             tag = _QUOTES.get(word) if word != "''" or "``" in words else None

@@ -18,6 +18,7 @@ from treegraft.pipeline.models.function_set import FunctionSet
 from treegraft.pipeline.tagger import _scorer
 from treegraft.pipeline.tagger.given import Given as Given
 from treegraft.pipeline.tagger.given import GivenPacker, GivenRows
+from treegraft.pipeline.text.contractions import with_apostrophes
 from treegraft.pipeline.text.conventions import Conventions
 from treegraft.pipeline.treebank.extract import plain_label
 
@@ -189,7 +190,9 @@ class Tagger(ABC):
             settings.head_weight,
             beliefs,
         )
-        function_scores = self._predict(listed, choices, functions)
+        is_english = self.conventions.language == "en"
+        read = list(map(with_apostrophes, listed)) if is_english else listed
+        function_scores = self._predict(read, choices, functions)
         batch = _kernel.Batch(starts, *_arrays(*choices.tags()), *_arrays(*choices.heads()))
         tagged = Tagged(listed, self.inventory, batch)
         if functions and self.function_set:

@@ -6,13 +6,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, replace
 
-from treegraft.parser.astar.partage import format_scores
 from treegraft.pipeline.api import Pipeline
 from treegraft.pipeline.parsing.options import ParseOptions
 from treegraft.pipeline.parsing.texts import SHARE_WORDS
 from treegraft.pipeline.text.conllu import format_conllu
 from treegraft.pipeline.text.inputs import Sentence
 from treegraft.pipeline.views.csv_rows import csv_row
+from treegraft.pipeline.views.distributions import as_partage
 from treegraft.pipeline.views.outputs import CSV_COLUMNS, NO_SENTENCE, WRITERS, as_csv
 from treegraft.pipeline.views.pages import fill
 
@@ -45,7 +45,7 @@ def render(
 ) -> Rendered:
     """The output, and how many sentences have each status."""
     if output_format == "partage":
-        return "".join(map(format_scores, pipeline.score(sentences))), Counter()
+        return as_partage(pipeline, sentences), Counter()
     if output_format == "html":
         options = replace(options, confidence=True)
     parses = pipeline.parse_sentences(sentences, **asdict(options))

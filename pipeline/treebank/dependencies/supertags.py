@@ -81,6 +81,11 @@ def extract_dependencies(tree: DependencyTree) -> Supertagging:
     return Supertagging(list(map(escape_brackets, tree.column(FORM))), supertags, heads)
 
 
+def sister_supertag(relation: str, tag: str) -> str:
+    """The supertag of a word that is no core argument, and has none."""
+    return f"({_WORD}* ({relation} ({_WORD} ({tag} {ANCHOR}))))"
+
+
 @lru_cache(maxsize=1 << 15)
 def role_of(supertag: str) -> Role:
     """The part of speech, the relation and any mark in a supertag."""
