@@ -9,15 +9,11 @@ from typing import TYPE_CHECKING
 from treegraft.parser.support.errors import InputError
 from treegraft.parser.support.files import STDIN, display_name
 from treegraft.pipeline.cli.arguments import add_encoding
+from treegraft.pipeline.config.schema import INPUT_FORMATS
 
 if TYPE_CHECKING:
     from treegraft.pipeline.documents.reader import DocumentReader
     from treegraft.pipeline.documents.sources import Source
-
-_FORMATS = (
-    *("auto", "text", "lines", "tokens", "tagged", "conllu"),
-    *("html", "markdown", "subtitles", "docx", "csv", "tsv", "json", "jsonl", "parquet"),
-)
 
 
 def add_inputs(parser: argparse.ArgumentParser, trees: bool = False) -> None:
@@ -29,7 +25,7 @@ def add_inputs(parser: argparse.ArgumentParser, trees: bool = False) -> None:
     add = group.add_argument
     add(
         "--input-format",
-        choices=(*_FORMATS, "trees") if trees else _FORMATS,
+        choices=(*INPUT_FORMATS, "trees") if trees else INPUT_FORMATS,
         default="auto",
         help="by default a file's extension and content choose, and standard input is running text."
         " text takes every character as it is; lines has a sentence a line; tokens is the same"
@@ -78,7 +74,7 @@ def check_inputs(reader: DocumentReader, sources: list[Source]) -> None:
     """Refuse a flag that would have no effect, and a lone file that cannot be read."""
     from treegraft.pipeline.documents.detection import BINARY, NAMES, TABLES
 
-    texts = [each for each in _FORMATS if each not in BINARY]
+    texts = [each for each in INPUT_FORMATS if each not in BINARY]
     has_tags = reader.input_format in ("conllu", "tagged")
     flags = [
         (reader.text_field, TABLES, "--text-field needs a table"),

@@ -10,6 +10,12 @@ SPLITS = ("train", "dev", "test")
 
 _Value = TypeVar("_Value")
 
+# Of `--input-format` and `distill.input_format`
+INPUT_FORMATS = (
+    *("auto", "text", "lines", "tokens", "tagged", "conllu"),
+    *("html", "markdown", "subtitles", "docx", "csv", "tsv", "json", "jsonl", "parquet"),
+)
+
 
 def _within(default: _Value, low: float, high: float = float("inf")) -> _Value:
     return field(default=default, metadata={"range": (low, high)})
@@ -177,7 +183,8 @@ class DistillSettings:
 
     teacher: str | None = None
     text: Any = None
-    input_format: str = _one_of("text", "lines", "tokens")
+    input_format: str = _one_of(*INPUT_FORMATS)
+    text_field: str | None = None
     max_words: int | None = _within(None, 1)
     max_length: int = _within(80, 1, 500)
     shard_words: int = _within(50_000, 1)

@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from treegraft.parser.support.errors import InputError, notify
-from treegraft.parser.support.files import read_blocks
 from treegraft.pipeline.config.schema import DistillSettings, Settings
+from treegraft.pipeline.documents.detection import by_extension
+from treegraft.pipeline.documents.reader import DocumentReader
+from treegraft.pipeline.documents.sources import Source, find_sources
 from treegraft.pipeline.models.saved import DESCRIPTION, model_folder, read_model
 from treegraft.pipeline.stages.hashes import hash_path
 from treegraft.pipeline.support.progress import progress_bar
 from treegraft.pipeline.text.conventions import Conventions
-from treegraft.pipeline.text.inputs import read_sentences
-from treegraft.pipeline.treebank.reader import find_files
 
 FOLDER = "label"
 
@@ -22,13 +22,18 @@ def settings_of(settings: Settings) -> dict[str, object]:
     """What the labels depend on."""
     names = ("input_format", "max_words", "max_length", "shard_words")
     chosen = {name: getattr(settings.distill, name) for name in names}
+    # Earlier releases called the default "text". Their labels of plain files are still up to date.
+    if chosen["input_format"] == "auto" and not any(map(by_extension, _files(settings.distill))):
+        chosen["input_format"] = "text"
+    if settings.distill.text_field:
+        chosen["text_field"] = settings.distill.text_field
     return {"distill": chosen, "precision": settings.train.precision}
 
 
 def inputs_of(settings: Settings, run: Path) -> dict[str, str]:
     """The hashes of the text, and of the teacher, whose description has its weights' checksum."""
     teacher = read_model(model_folder(settings.distill.teacher)).folder
-    texts = {f"text {n}": hash_path(file) for n, file in enumerate(_files(settings.distill), 1)}
+    texts = {f"text {n}": hash_path(f.path) for n, f in enumerate(_files(settings.distill), 1)}
     return {"teacher": hash_path(teacher / DESCRIPTION), **texts}
 
 
@@ -49,7 +54,7 @@ def build(settings: Settings, run: Path, out: Path) -> None:
                 write_shard(hidden, teacher.label(sentences), teacher.supertags)
             bar.update(sum(map(len, sentences)))
     if not names:
-        raise InputError("there is no sentence here to label", _files(settings.distill)[0])
+        raise InputError("there is no sentence here to label", _files(settings.distill)[0].path)
     write_index(out, names, teacher.supertags)
     for name in names:
         (out / f".{name}").rename(out / name)
@@ -76,10 +81,18 @@ def text_shards(options: DistillSettings, conventions: Conventions) -> Iterator[
 
 
 def _sentences(options: DistillSettings, conventions: Conventions) -> Iterator[list[str]]:
+    reader, noted = DocumentReader(options.input_format, options.text_field), set[str]()
     for file in _files(options):
-        for found in read_sentences(read_blocks(file), options.input_format, conventions, file):
-            yield from (sentence.words for sentence in found if sentence.words)
+        for document in reader.read(file):
+            if document.is_blank:
+                continue
+            try:
+                for chunk in document.sentences(conventions, None, noted):
+                    yield from (sentence.words for sentence in chunk if sentence.words)
+            except InputError as error:
+                raise error.at(file.path) from None
 
 
-def _files(options: DistillSettings) -> list[str]:
-    return [file for path in options.text for file in find_files(path)]
+def _files(options: DistillSettings) -> list[Source]:
+    """A file that is named twice is labelled twice."""
+    return [file for path in options.text for file in find_sources([path])]

@@ -18,9 +18,8 @@ from treegraft.pipeline.text.sentence import Sentence
 from treegraft.pipeline.text.sentences import split_sentences
 from treegraft.pipeline.text.tokens import Token, Tokenizer
 
-__all__ = ["INPUT_FORMATS", "SPLITTING_VERSION", "Sentence", "read_sentences"]
+__all__ = ["SPLITTING_VERSION", "Sentence", "read_sentences"]
 
-INPUT_FORMATS = ("text", "lines", "tokens", "tagged", "conllu")
 SPLITTING_VERSION = 3  # goes up when a text gives other sentences or tokens
 
 # As in treebanks, a no-break or hair space between two characters belongs to the word.
@@ -54,7 +53,7 @@ def read_sentences(
 
     Args:
         blocks: The input. Offsets point into the text that they make together.
-        input_format: One of ``INPUT_FORMATS``.
+        input_format: ``text``, ``lines``, ``tokens``, ``tagged`` or ``conllu``.
         conventions: How ``text`` and ``lines`` are split.
         name: What messages call the input.
         keep_tags: Whether CoNLL-U gives the words' tags, as ``tagged`` always does.

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import json
+from collections.abc import Callable
+from typing import Any
 
 from treegraft.parser.trees.tree import Tree, is_added
 from treegraft.pipeline.parsing.parses import Parse
+from treegraft.pipeline.text.conllu import format_conllu
 from treegraft.pipeline.text.sentence import Sentence
 from treegraft.pipeline.views.csv_rows import csv_row
 from treegraft.pipeline.views.pages import fill
 
 DOUBTFUL = 0.75  # a phrase that is less probable is marked in drawings
 CSV_COLUMNS = (
-    *("sentence", "rank", "phrase", "parent"),
+    *("document", "sentence", "rank", "phrase", "parent"),
     *("label", "functions"),
     *("text", "head", "content_head"),
     *("start", "end", "start_char", "end_char"),
@@ -20,14 +23,28 @@ CSV_COLUMNS = (
 )
 
 
-def as_brackets(parse: Parse) -> str:
+def as_brackets(parse: Parse, sentence: Sentence) -> str:
     """A tree a line. With alternatives, a blank line ends each sentence's list."""
     return "".join([each.brackets + "\n" for each in (parse, *parse.alternatives)])
 
 
-def as_json(parse: Parse) -> str:
+def as_json(parse: Parse, sentence: Sentence | None = None) -> str:
     """One line of JSON."""
-    line = json.dumps(parse.to_dict(), ensure_ascii=False)
+    return _json_line(parse.to_dict(), sentence)
+
+
+def no_sentence(output_format: str, sentence: Sentence) -> str:
+    """What an empty input line becomes, so that output line n still belongs to input line n."""
+    if output_format == "jsonl":
+        return _json_line({"text": "", "tokens": [], "tree": None}, sentence)
+    return "\n" if output_format == "brackets" else ""
+
+
+def _json_line(record: dict[str, Any], sentence: Sentence | None) -> str:
+    if sentence and sentence.document is not None:
+        index = sentence.index if sentence.words else None
+        record = {"document": sentence.document, "sentence": index, **record}
+    line = json.dumps(record, ensure_ascii=False)
     # Some readers take these for line ends.
     return (
         line.replace("\u2028", "\\u2028").replace("\u2029", "\\u2029").replace("\x85", "\\u0085")
@@ -44,7 +61,7 @@ def as_csv(parse: Parse, sentence: Sentence) -> str:
             parent = numbers.get(phrase.parent) if phrase.parent else None
             share = None if phrase.probability is None else round(phrase.probability, 4)
             cells = (
-                *(sentence.number, rank, number, parent),
+                *(sentence.document, sentence.number, rank, number, parent),
                 *(phrase.label, "-".join(phrase.functions)),
                 *(phrase.text, phrase.head.text, phrase.content_head.text),
                 *(phrase.start, phrase.end, phrase.start_char, phrase.end_char),
@@ -54,9 +71,13 @@ def as_csv(parse: Parse, sentence: Sentence) -> str:
     return "".join(rows)
 
 
-def as_drawing(parse: Parse) -> str:
+def as_drawing(parse: Parse, sentence: Sentence) -> str:
     """Terminal text, with a blank line after each tree, and any probabilities on the labels."""
-    return "".join(_drawn(each) + "\n" for each in (parse, *parse.alternatives))
+    drawings = "".join(_drawn(each) + "\n" for each in (parse, *parse.alternatives))
+    if sentence.document is None or sentence.index:
+        return drawings
+    name = "".join(each if each.isprintable() else " " for each in sentence.document)
+    return f"# document: {name}\n\n{drawings}"
 
 
 def _drawn(parse: Parse) -> str:
@@ -117,13 +138,23 @@ def as_arcs_svg(parse: Parse) -> str:
     return arcs_svg(words, parse.heads, labels, dict.fromkeys(doubtful, "doubtful"))
 
 
-def as_html(parse: Parse) -> str:
+def as_html(parse: Parse, sentence: Sentence) -> str:
     """A section of the page of trees."""
     return fill(
-        "sentence.html", parse=parse, as_svg=as_svg, as_arcs_svg=as_arcs_svg, doubtful=DOUBTFUL
+        "sentence.html",
+        parse=parse,
+        document=sentence.document,
+        as_svg=as_svg,
+        as_arcs_svg=as_arcs_svg,
+        doubtful=DOUBTFUL,
     )
 
 
-WRITERS = {"brackets": as_brackets, "jsonl": as_json, "ascii": as_drawing, "html": as_html}
-# What an empty input line becomes, so that output line n still belongs to input line n.
-NO_SENTENCE = {"brackets": "\n", "jsonl": '{"text": "", "tokens": [], "tree": null}\n'}
+WRITERS: dict[str, Callable[[Parse, Sentence], str]] = {
+    "brackets": as_brackets,
+    "jsonl": as_json,
+    "conllu": format_conllu,
+    "csv": as_csv,
+    "ascii": as_drawing,
+    "html": as_html,
+}

@@ -9,11 +9,10 @@ from dataclasses import asdict, replace
 from treegraft.pipeline.api import Pipeline
 from treegraft.pipeline.parsing.options import ParseOptions
 from treegraft.pipeline.parsing.texts import SHARE_WORDS
-from treegraft.pipeline.text.conllu import format_conllu
 from treegraft.pipeline.text.inputs import Sentence
 from treegraft.pipeline.views.csv_rows import csv_row
 from treegraft.pipeline.views.distributions import as_partage
-from treegraft.pipeline.views.outputs import CSV_COLUMNS, NO_SENTENCE, WRITERS, as_csv
+from treegraft.pipeline.views.outputs import CSV_COLUMNS, WRITERS, no_sentence
 from treegraft.pipeline.views.pages import fill
 
 Rendered = tuple[str, Counter[str]]
@@ -49,13 +48,9 @@ def render(
     if output_format == "html":
         options = replace(options, confidence=True)
     parses = pipeline.parse_sentences(sentences, **asdict(options))
-    if output_format == "conllu":
-        written = map(format_conllu, parses, (each for each in sentences if each.words))
-    elif output_format == "csv":
-        written = map(as_csv, parses, (each for each in sentences if each.words))
-    else:
-        written = map(WRITERS[output_format], parses)
+    written = map(WRITERS[output_format], parses, (each for each in sentences if each.words))
     ending = "\n" if options.k_best > 1 and output_format == "brackets" else ""
-    empty = NO_SENTENCE.get(output_format, "")
-    text = "".join([next(written) + ending if each.words else empty for each in sentences])
+    text = "".join(
+        [next(written) + ending if s.words else no_sentence(output_format, s) for s in sentences]
+    )
     return text, Counter(parse.status for parse in parses)
