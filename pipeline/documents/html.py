@@ -30,6 +30,12 @@ _NOT_PROSE = _names(
     "object rp rt script select style svg template textarea title video"
 )
 _NOT_PROSE_ROLES = _names("navigation menu menubar search toolbar tooltip")
+# The usual names of text for screen readers alone, and of the links beside headings and in the
+# notes of MediaWiki, Sphinx and MkDocs.
+_HIDING_CLASSES = _names(
+    "sr-only visually-hidden visuallyhidden screen-reader-text off-screen "
+    "mw-editsection mw-cite-backlink mw-jump mw-jump-link navbox headerlink"
+)
 # Elements with no content, and those whose end tag pages often leave out and that hide nothing.
 _VOID = _names("area base br col embed hr img input link meta param source track wbr head")
 _GAPS = _names("button iframe img input select textarea")  # they part the words beside them
@@ -104,7 +110,8 @@ class Page:
         """Start an element."""
         while self._open and self._open[-1].tag in _ENDED_BY.get(tag, ()):
             self._pop(place)
-        self._part(tag, place)
+        follows_link = tag == "a" and self.source.endswith("</a>", 0, place)
+        self._part("button" if follows_link else tag, place)
         if tag == "br" and not self._hiding:
             self._add("\n", place, place)
         self._is_code = self._is_code or (tag == "code" and self._counts["pre"] > 0)
@@ -203,7 +210,7 @@ def _is_hidden(tag: str, attributes: Mapping[str, str | None]) -> bool:
         attributes.get("hidden", "until-found") != "until-found"
         or attributes.get("role") in _NOT_PROSE_ROLES
         or bool(_HIDING_STYLE.search(attributes.get("style") or ""))
-        or "headerlink" in (attributes.get("class") or "")  # the ¶ of Sphinx and MkDocs
+        or not _HIDING_CLASSES.isdisjoint((attributes.get("class") or "").split())
     )
 
 

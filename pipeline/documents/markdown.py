@@ -72,17 +72,22 @@ def read_markdown(blocks: Iterable[str], prose: Prose) -> Iterator[str]:
 
 def _events(source: str, first: int) -> Iterator[tuple[str, Any, int, int]]:
     """Each event's kind, value and place. The library counts bytes, and we count characters."""
-    text = source[first:]
-    events = pyromark.events_with_range(text, options=_OPTIONS)
-    data, places = text.encode(), {0: first}
-    previous = 0
-    for place in sorted({each[side] for _, each in events for side in ("start", "end")}):
-        places[place] = places[previous] + len(data[previous:place].decode())
-        previous = place
-    for event, span in events:
+    data = source[first:].encode()
+    known_byte, known_place = 0, first
+
+    def place(byte: int) -> int:
+        nonlocal known_byte, known_place
+        between = len(data[min(byte, known_byte) : max(byte, known_byte)].decode())
+        known_byte, known_place = byte, known_place + (between if byte > known_byte else -between)
+        return known_place
+
+    for event, span in pyromark.events_with_range(source[first:], options=_OPTIONS):
         kind = _kind(event)
         value = None if isinstance(event, str) else dict(event)[kind]
-        yield kind, value, places[span["start"]], places[span["end"]]
+        # An element may be long, and only its tags' places matter.
+        start = place(span["end" if kind == "End" else "start"])
+        is_tag = kind in ("Start", "End") and value != "HtmlBlock"
+        yield kind, value, start, start if is_tag else place(span["end"])
 
 
 def _kind(value: Any) -> str:

@@ -66,7 +66,8 @@ def choose_columns(
     if not prose and len(others) == 1 and any(_has_words(row.get(others[0])) for row in sample):
         prose = others
     if len(prose) != 1:
-        cause = f"{_list(prose)} all hold prose" if prose else "no field seems to hold prose"
+        cause = f"{len(prose)} fields hold prose" if prose else "no field seems to hold prose"
+        names = [*prose, *(name for name in names if name not in prose)]
         raise InputError(f"{cause}; give --text-field with one of {_list(names)}")
     return Columns(prose[0], id)
 
@@ -109,4 +110,4 @@ def _has_words(cell: object) -> bool:
 
 def _list(names: Sequence[str]) -> str:
     more = f" and {len(names) - _LISTED:,} more" if len(names) > _LISTED else ""
-    return (", ".join(map(excerpt, names[:_LISTED])) or "none") + more
+    return (", ".join(excerpt(name, 200) for name in names[:_LISTED]) or "none") + more
