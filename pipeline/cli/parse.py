@@ -72,7 +72,8 @@ def _options(arguments: list[str]) -> argparse.Namespace:
         )
     if options.shard_words and not options.output:
         parser.error("--shard-words needs --output")
-    if options.keep_tags and options.input_format not in ("auto", "conllu", "tagged"):
+    may_be_conllu = options.input_format == "auto" and options.files
+    if options.keep_tags and not (may_be_conllu or options.input_format in ("conllu", "tagged")):
         parser.error("--keep-tags needs --input-format conllu")
     if options.confidence and not options.output and options.format not in _WITH_PROBABILITIES:
         notify(
