@@ -20,6 +20,7 @@ from treegraft.pipeline.tagger import _scorer
 from treegraft.pipeline.tagger.tagger import Tagger
 
 _CACHE_BYTES = 64 << 20
+_CONTEXTS = "functions.contexts"
 
 Tensors = dict[str, dict[str, Any]]  # by name: the dtype, shape and data, as safetensors gives them
 
@@ -67,11 +68,9 @@ class QuantizedTagger(Tagger):
         self._network = _scorer.Ensemble(
             self._instructions, listed(tensors), parts, self._supertags
         )
-        self._contexts = [
-            _rows(tensors, name) for name in sorted(tensors) if name.endswith("functions.contexts")
-        ]
+        self._contexts = {name: each for name, each in tensors.items() if _CONTEXTS in name}
         self._check_functions()
-        self._folder = saved.folder
+        self._saved = SavedModel(saved.folder, {}, b"")  # to blame, without holding its weights
 
     @abstractmethod
     def codes(self, sentences: Sequence[Sequence[str]]) -> tuple[bytes, ...]:
@@ -84,22 +83,26 @@ class QuantizedTagger(Tagger):
         try:
             scores = self._network.score(list(map(len, sentences)), codes, functions, choices)
         except OverflowError as error:
-            raise InputError(f"the model is damaged: {error}", str(self._folder)) from None
+            raise InputError(f"the model is damaged: {error}", str(self._saved.folder)) from None
         return memoryview(scores).cast("f")
 
     def _check_functions(self) -> None:
         known = self.function_set
-        shapes = {(len(rows), len(row)) for rows in self._contexts for row in rows}
+        shapes = {tuple(self._contexts[name]["shape"]) for name in self._tables()}
         expected = {(1 + len(known.contexts), len(known.classes))} if known else set()
         if shapes != expected or self._network.function_classes != len(self.functions):
             raise ValueError("the function tags do not fit the weights")
+
+    def _tables(self) -> list[str]:
+        return sorted(name for name in self._contexts if name.endswith(_CONTEXTS))
 
     def _function_table(self) -> Sequence[Sequence[float]]:
         return self._mean_contexts
 
     @cached_property
     def _mean_contexts(self) -> list[list[float]]:
-        members = self._contexts
+        with self._saved.blamed():
+            members = [_rows(self._contexts, name) for name in self._tables()]
         return [
             [sum(values) / len(members) for values in zip(*rows, strict=True)]
             for rows in zip(*members, strict=True)

@@ -9,21 +9,13 @@
 #include <string>
 #include <vector>
 
+#include "../../../parser/kernel/common/checks.h"
 #include "routines.h"
 
 namespace treegraft::tagger {
 
 // The score of padding, and of whatever may not be chosen.
 constexpr float FORBIDDEN = -1e30f;
-
-inline void require(bool condition, const char* message) {
-    if (!condition) throw std::invalid_argument(message);
-}
-
-template <class T>
-int count(const T& values) {
-    return static_cast<int>(values.size());
-}
 
 constexpr int padded(int size) { return (size + LANES - 1) / LANES * LANES; }
 

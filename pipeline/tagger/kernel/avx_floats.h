@@ -3,6 +3,7 @@
 struct Floats {
     __m256 low, high;
 };
+constexpr int FLOATS_AT_ONCE = 4;
 
 inline __m256i load_integers(const std::byte* from) { return _mm256_loadu_si256(reinterpret_cast<const __m256i*>(from)); }
 inline void store_integers(std::byte* to, __m256i x) { _mm256_storeu_si256(reinterpret_cast<__m256i*>(to), x); }

@@ -12,6 +12,7 @@
 
 namespace nb = nanobind;
 using namespace treegraft::tagger;
+using treegraft::require;
 
 namespace {
 

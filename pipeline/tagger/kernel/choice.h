@@ -22,6 +22,9 @@ struct Given {
 struct Candidate {
     float score;
     int32_t id;
+
+    Candidate() {}  // unset, so that a list grows without being filled twice
+    Candidate(float score, int32_t id) : score(score), id(id) {}
 };
 
 // A supertag, another that is the same without some levels, and how many (treebank/levels.py).
@@ -50,6 +53,20 @@ public:
         const float best = routines_.maximum(row, width);
         check_finite(best);
         return best;
+    }
+
+    int most() const { return most_; }
+
+    // A score that at least `wanted` entries of a padded row reach, and few more. Dealt into twice
+    // as many piles, the best of each are distinct entries: it is the lowest of the highest of these.
+    float floor_of(const float* row, int width, int wanted) {
+        const int piles = padded(2 * wanted);
+        if (piles > width) return FORBIDDEN;
+        if (count(piles_) < piles) piles_.resize(piles), pile_ranks_.resize(piles);
+        routines_.pile_maxima(row, width, piles, piles_.data());
+        routines_.rank(piles_.data(), piles, pile_ranks_.data());
+        for (int i = 0; i < piles; ++i) piles_[i] = pile_ranks_[i] < wanted ? -piles_[i] : FORBIDDEN;
+        return -routines_.maximum(piles_.data(), piles);
     }
 
     // Appends the entries of a padded row that reach `floor`. `ids` names the columns, if they need it.
@@ -118,7 +135,7 @@ private:
     std::vector<Entry> entries_;
     std::vector<Candidate> candidates_, contenders_, sorted_;
     std::vector<int32_t> places_;
-    Buffer<float> values_, ranks_;
+    Buffer<float> values_, ranks_, piles_, pile_ranks_;
 
     static void check_finite(float best) {
         if (!(std::fabs(best) < 1e20f)) throw std::overflow_error("its scores are not finite");
@@ -139,19 +156,13 @@ private:
         return std::min(size, most_);
     }
 
-    // Ranking takes quadratic time, so a long list first loses what cannot be among the best. Dealt
-    // into 2 * most piles, the best of each pile are distinct entries: the lowest of the `most`
-    // highest of these is a floor.
+    // Ranking takes quadratic time, so a long list first loses what cannot be among the best.
     const std::vector<Candidate>& narrowed(const std::vector<Candidate>& candidates) {
         const int size = count(candidates);
         if (size / 3 <= most_) return candidates;
-        const int piles = 2 * most_;
         load_scores(candidates);
-        for (int first = piles; first < size; first += piles)
-            for (int i = 0; i < std::min(piles, size - first); ++i) values_[i] = std::max(values_[i], values_[first + i]);
-        routines_.rank(values_.data(), piles, ranks_.data());
-        float floor = -FORBIDDEN;
-        for (int i = 0; i < piles; ++i) floor = std::min(floor, ranks_[i] < most_ ? values_[i] : -FORBIDDEN);
+        std::fill(values_.begin() + size, values_.begin() + padded(size), FORBIDDEN);
+        const float floor = floor_of(values_.data(), padded(size), most_);
         contenders_.resize(size);
         int kept = 0;
         for (const Candidate& candidate : candidates) {

@@ -3,7 +3,8 @@
 // No template of the standard library may be used here: the linker would keep one copy of it, and
 // that could be the one with instructions that the CPU lacks.
 // Of the operations on Floats, swapped<D>(x) gives each lane i the value of lane i ^ D, and
-// blended<D>(a, b) gives it that of b if i & D, and else that of a.
+// blended<D>(a, b) gives it that of b if i & D, and else that of a. FLOATS_AT_ONCE of them
+// fill half of the registers.
 
 // Adding 1.5 * 2^23 to a small float rounds it, and leaves the integer in the lowest bits.
 constexpr float ROUNDER = 12582912.f;
@@ -33,18 +34,30 @@ inline Floats exp(Floats x) {
     return series * low_bits_as_exponent(rounded);
 }
 
+template <int ROWS, int VECTORS>
+void combine_tile(const Combination& c, int first, int column) {
+    const float* weights = c.weights.data + first * c.weights.stride;
+    const float* values = c.values.data + column;
+    Floats sums[ROWS * VECTORS];
+#pragma GCC unroll 16
+    for (Floats& sum : sums) sum = all(0.f);
+    for (int j = 0; j < c.count; ++j, values += c.values.stride)
+#pragma GCC unroll 16
+        for (int i = 0; i < ROWS * VECTORS; ++i)
+            sums[i] = sums[i] + all(weights[i / VECTORS * c.weights.stride + j]) * load(values + i % VECTORS * LANES);
+    const Rows<float> out = c.out;
+#pragma GCC unroll 16
+    for (int i = 0; i < ROWS * VECTORS; ++i) store(out.data + (first + i / VECTORS) * out.stride + column + i % VECTORS * LANES, sums[i]);
+}
+
 template <int ROWS>
 void combine_rows(const Combination& c, int first) {
-    const float* weights = c.weights.data + first * c.weights.stride;
-    for (int column = 0; column < c.width; column += LANES) {
-        Floats sums[ROWS];
-        for (int r = 0; r < ROWS; ++r) sums[r] = all(0.f);
-        for (int j = 0; j < c.count; ++j) {
-            const Floats value = load(c.values.data + j * c.values.stride + column);
-            for (int r = 0; r < ROWS; ++r) sums[r] = sums[r] + all(weights[r * c.weights.stride + j]) * value;
-        }
-        for (int r = 0; r < ROWS; ++r) store(c.out.data + (first + r) * c.out.stride + column, sums[r]);
-    }
+    int column = 0;
+    if constexpr (FLOATS_AT_ONCE >= 4 * ROWS)
+        for (; column + 4 * LANES <= c.width; column += 4 * LANES) combine_tile<ROWS, 4>(c, first, column);
+    if constexpr (FLOATS_AT_ONCE >= 2 * ROWS)
+        for (; column + 2 * LANES <= c.width; column += 2 * LANES) combine_tile<ROWS, 2>(c, first, column);
+    for (; column < c.width; column += LANES) combine_tile<ROWS, 1>(c, first, column);
 }
 
 void combine(const Combination& c) {
@@ -191,14 +204,26 @@ void rotate(const float* row, int width, const float* centre, const float* facto
 
 // GELU (Hendrycks and Gimpel 2016). With t = x clamped to [-4, 4], P(X < x) is 1/2 + t p(t^2), for a
 // polynomial p that is fitted to the product and reaches 0 and 1 at the ends: within 2e-4.
-void gelu(float* row, int width) {
+// Several vectors go together, since each is one long chain of dependent operations.
+template <int VECTORS>
+inline void gelu_of(float* row) {
     constexpr float TERMS[] = {-1.58882728e-06f, 4.77638904e-05f, -8.1218752e-04f, 8.76369128e-03f, -0.064554413f, 0.397870267f};
-    for (int i = 0; i < width; i += LANES) {
-        const Floats x = load(row + i), t = clamp(x, 4.f), square = t * t;
-        Floats series = all(2.25882105e-08f);
-        for (float term : TERMS) series = series * square + all(term);
-        store(row + i, x * (series * t + all(0.5f)));
-    }
+    Floats t[VECTORS], square[VECTORS], series[VECTORS];
+#pragma GCC unroll 8
+    for (int v = 0; v < VECTORS; ++v) t[v] = clamp(load(row + v * LANES), 4.f), square[v] = t[v] * t[v], series[v] = all(2.25882105e-08f);
+#pragma GCC unroll 8
+    for (float term : TERMS)
+#pragma GCC unroll 8
+        for (int v = 0; v < VECTORS; ++v) series[v] = series[v] * square[v] + all(term);
+#pragma GCC unroll 8
+    for (int v = 0; v < VECTORS; ++v) store(row + v * LANES, load(row + v * LANES) * (series[v] * t[v] + all(0.5f)));
+}
+
+void gelu(float* row, int width) {
+    constexpr int TOGETHER = FLOATS_AT_ONCE / 2;
+    int i = 0;
+    for (; i + TOGETHER * LANES <= width; i += TOGETHER * LANES) gelu_of<TOGETHER>(row + i);
+    for (; i < width; i += LANES) gelu_of<1>(row + i);
 }
 
 void rectify(float* row, int width, float slope) {
@@ -209,6 +234,14 @@ float maximum(const float* row, int width) {
     Floats highest = load(row);
     for (int i = LANES; i < width; i += LANES) highest = max(highest, load(row + i));
     return greatest(highest);
+}
+
+void pile_maxima(const float* row, int width, int piles, float* out) {
+    for (int first = 0; first < piles; first += LANES) {
+        Floats highest = load(row + first);
+        for (int i = first + piles; i < width; i += piles) highest = max(highest, load(row + i));
+        store(out + first, highest);
+    }
 }
 
 void softmax(float* row, int width) {
@@ -245,5 +278,5 @@ void rank(const float* values, int count, float* ranks) {
 
 constexpr Routines routines_named(const char* name) {
     return {name, packed_bytes, pack, multiply, combine, transpose, dot, to_bytes, to_shorts, from_shorts, advance,
-            normalize, standardize, rotate, gelu, rectify, softmax, maximum, find_at_least, rank};
+            normalize, standardize, rotate, gelu, rectify, softmax, maximum, pile_maxima, find_at_least, rank};
 }

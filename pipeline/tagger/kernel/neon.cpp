@@ -15,6 +15,7 @@ constexpr int QUARTERS = LANES / 4;
 struct Floats {
     float32x4_t quarters[QUARTERS];
 };
+constexpr int FLOATS_AT_ONCE = 4;
 
 template <class Quarter>
 [[gnu::always_inline]] inline Floats each(Quarter quarter) {

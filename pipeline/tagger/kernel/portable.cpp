@@ -10,6 +10,7 @@ namespace {
 struct Floats {
     float lanes[LANES];
 };
+constexpr int FLOATS_AT_ONCE = 4;
 
 template <class Lane>
 inline Floats each(Lane lane) {

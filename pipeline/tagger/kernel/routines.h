@@ -83,6 +83,8 @@ struct Routines {
     // row = softmax(row); padding must hold a very low score.
     void (*softmax)(float* row, int width);
     float (*maximum)(const float* row, int width);
+    // out[i] = the greatest of row[i], row[i + piles], ...; `piles` is padded, and at most `width`.
+    void (*pile_maxima)(const float* row, int width, int piles, float* out);
     // Lists the places where row >= floor, and returns how many there are.
     int (*find_at_least)(const float* row, int width, float floor, int32_t* places);
     // For each of `count` values, how many of the others are greater.

@@ -160,6 +160,11 @@ private:
         const int found = routines_.find_at_least(row.data(), width, 3, places.data()), real = width - 3;
         routines_.rank(row.data(), real, ranks.data());
         note("maximum", routines_.maximum(row.data(), width), *std::max_element(row.begin(), row.end()));
+        const int piles = std::min(width, 48);
+        Buffer<float> maxima(piles), highest(piles, FORBIDDEN);
+        routines_.pile_maxima(row.data(), width, piles, maxima.data());
+        for (int i = 0; i < width; ++i) highest[i % piles] = std::max(highest[i % piles], row[i]);
+        for (int i = 0; i < piles; ++i) note("pile_maxima", maxima[i], highest[i]);
         int expected = 0;
         for (int i = 0; i < width; ++i) {
             if (row[i] >= 3) note("find_at_least", places[expected++], i);

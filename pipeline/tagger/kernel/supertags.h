@@ -7,8 +7,9 @@
 namespace treegraft::tagger {
 
 // Every word gets the scores of the common supertags. It gets those of a part of speech's rare
-// supertags only if a common one with that part of speech is plausible. The plausible ones are then
-// scored again in floats: in 8 bits, this one layer would err three times as much as all before it.
+// supertags only if a common one with that part of speech is plausible, which is near the
+// best in both score and rank. The plausible ones are then scored again in floats: in 8 bits, this
+// one layer would err three times as much as all before it.
 class SupertagScreen {
 public:
     // `vectors` and `bias` have a row for each supertag, the most frequent first.
@@ -38,7 +39,7 @@ public:
     // Chooses for every token, from its row of `features`.
     void choose(const Matrix<float>& features, Choices& choices) const {
         Block block;
-        block.candidates.resize(BLOCK), block.best.resize(BLOCK), block.wanted.resize(groups_.size() - 1);
+        block.candidates.resize(BLOCK), block.best.resize(BLOCK), block.floors.resize(BLOCK), block.wanted.resize(groups_.size() - 1);
         block.gathered.reshape(TOGETHER, features.width);
         for (block.first = 0; block.first < choices.tokens(); block.first += BLOCK) {
             const int end = std::min(block.first + BLOCK, choices.tokens());
@@ -57,6 +58,8 @@ public:
 private:
     static constexpr int COMMON = 1024, COMMON_EACH = 16;  // of all, and of each part of speech
     static constexpr float PLAUSIBLE = -9.21f;             // a ten-thousandth of the best
+    static constexpr int CONTENDERS = 24;                  // or as many as are to be kept, if that is more
+    static constexpr float ROUNDING = 0.3f;                // how far 8 bits may lower a score
     // A block's tokens share the reading of rare supertags' weights; TOGETHER rows of scores stay in the cache.
     static constexpr int BLOCK = 480, TOGETHER = 12;
 
@@ -69,6 +72,7 @@ private:
         int first;
         std::vector<std::vector<Candidate>> candidates;
         std::vector<float> best;  // each token's highest score of a common supertag
+        std::vector<float> floors;  // and the lowest that is worth a look
         std::vector<std::vector<int>> wanted;  // for each part of speech, the tokens where it is plausible
         Quantized features, gathered;  // of all its tokens, and of some that want one group
         Matrix<float> scores;
@@ -89,11 +93,12 @@ private:
                 for (int i = 0; i < count(common.ids); ++i)
                     if (!given.allows(parts_of_speech_[common.ids[i]])) scores[i] = FORBIDDEN;
             const float best = choices.tags.best_of(scores, block.scores.width);
-            block.best[token - block.first] = best;
+            const float reached = choices.tags.floor_of(scores, block.scores.width, std::max(choices.tags.most(), CONTENDERS));
+            const float floor = std::max(best + std::min(choices.tags.margin, PLAUSIBLE), reached - ROUNDING);
+            block.best[token - block.first] = best, block.floors[token - block.first] = floor;
             std::vector<Candidate>& candidates = block.candidates[token - block.first];
             candidates.clear();
-            choices.tags.gather(scores, block.scores.width, best + std::min(choices.tags.margin, PLAUSIBLE),
-                                common.ids.data(), candidates);
+            choices.tags.gather(scores, block.scores.width, floor, common.ids.data(), candidates);
             for (const Candidate& candidate : candidates) {
                 std::vector<int>& tokens = block.wanted[parts_of_speech_[candidate.id]];
                 if (candidate.score >= best + PLAUSIBLE && (tokens.empty() || tokens.back() != token)) tokens.push_back(token);
@@ -110,14 +115,19 @@ private:
             rare.layer.apply(block.gathered, 0, rows, block.scores);
             for (int row = 0; row < rows; ++row) {
                 const int place = tokens[first + row] - block.first;
-                tags.gather(block.scores[row], block.scores.width, block.best[place] + tags.margin, rare.ids.data(),
-                            block.candidates[place]);
+                tags.gather(block.scores[row], block.scores.width, std::max(block.floors[place], block.best[place] + tags.margin),
+                            rare.ids.data(), block.candidates[place]);
             }
         }
         tokens.clear();
     }
 
     void refine(const float* features, float floor, std::vector<Candidate>& candidates) const {
+#if defined(__GNUC__)
+        for (const auto& [score, id] : candidates)
+            if (score >= floor)
+                for (int i = 0; i < vectors_.width; i += LANES) __builtin_prefetch(vectors_[id] + i);
+#endif
         for (auto& [score, id] : candidates)
             if (score >= floor) score = bias_[id] + routines_.dot(features, vectors_[id], vectors_.width);
     }

@@ -13,6 +13,7 @@ namespace {
 #include "x86.h"
 
 using Floats = __m512;
+constexpr int FLOATS_AT_ONCE = 16;
 
 inline Floats all(float x) { return _mm512_set1_ps(x); }
 inline Floats load(const float* from) { return _mm512_loadu_ps(from); }
@@ -64,8 +65,11 @@ struct Panels {
 #pragma GCC unroll 24
             for (int i = 0; i < ROWS * PANELS; ++i) sums[i / PANELS][i % PANELS] = _mm512_loadu_si512(step + i % PANELS * panel);
             const uint8_t* const end = input + inputs;
+            // Each tile fetches a panel of the next columns, so that their first tile need not wait for memory.
+            const uintptr_t ahead = (PANELS + first / 6 % PANELS) * panel;
             do {
                 step += STEP_BYTES;
+                __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<uintptr_t>(step) + ahead), 0, 2);
 #pragma GCC unroll 4
                 for (int c = 0; c < PANELS; ++c) weights[c] = _mm512_loadu_si512(step + c * panel);
 #pragma GCC unroll 6
