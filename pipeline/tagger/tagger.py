@@ -141,7 +141,7 @@ class Tagger(ABC):
         self._given = GivenPacker(self.parts_of_speech, self.inventory)
         tag_ids = array("i", map(self._given.tag_id, labels)).tobytes()
         self._instructions = instruction_set()
-        self.simpler = self._simpler = simpler
+        self.simpler = simpler
         self._supertags = _scorer.Inventory(tag_ids, simpler)
 
     def check_tag(self, tag: str) -> None:
