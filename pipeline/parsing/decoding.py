@@ -149,6 +149,8 @@ class Decoder:
         status, search, scores, index, demands = rung
         labels = plain_labels(scores.inventory)[1]
         best = Reading((found,), scores.sentences[index], scores.inventory, labels, options, status)
+        if demands:
+            best = best._replace(demanded=[(start, end) for start, end, _ in demands])
         readings = [best]
         if status == FALLBACK:
             nodes, heads = joined(best.nodes(), best.heads())

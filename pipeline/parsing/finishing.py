@@ -8,6 +8,9 @@ from treegraft.pipeline.models.morphology import xpos_and_feats
 from treegraft.pipeline.parsing.nodes import Node, is_phrase
 from treegraft.pipeline.parsing.readings import FALLBACK, Reading
 from treegraft.pipeline.treebank.dependencies.supertags import subtrees_of
+from treegraft.pipeline.treebank.marks import paired_spans
+
+_OPENING_MARKS = frozenset([*"([{\"'`“”„«»‘’", "``", "''", "-LRB-", "-LSB-", "-LCB-"])
 
 
 def finished(reading: Reading) -> Reading:
@@ -18,6 +21,8 @@ def finished(reading: Reading) -> Reading:
     """
     if reading.status == FALLBACK and reading.has_relations:
         reading = _with_subtrees(reading)
+    if not _OPENING_MARKS.isdisjoint(reading.words) and not reading.has_relations:
+        reading = _with_marks_paired(reading)
     return _with_root(reading)
 
 
@@ -26,6 +31,21 @@ def _with_subtrees(reading: Reading) -> Reading:
     known = {node[:4]: node for node in reading.nodes()}
     subtrees = subtrees_of(reading.supertags(), reading.heads())
     return reading.with_nodes([known.get(each) or Node(*each) for each in subtrees])
+
+
+def _with_marks_paired(reading: Reading) -> Reading:
+    """No phrase cuts through brackets or quotes, unless the user asked for such a phrase."""
+    nodes = reading.nodes()
+    phrases = [node for index, node in enumerate(nodes) if is_phrase(nodes, index)]
+    leaves = list({node.start: node for node in nodes}.values())
+    tags = [leaf.label for leaf in leaves]
+    paired = paired_spans([node[:3] for node in phrases], reading.words, tags, drop=True)
+    if not paired or not {span[1:] for span in paired} >= {
+        span for span in reading.demanded if span[1] - span[0] > 1
+    }:
+        return reading
+    moved = [phrases[index]._replace(start=start, end=end) for index, start, end in paired]
+    return reading.with_nodes(sorted(moved + leaves, key=lambda node: node.start))
 
 
 def _with_root(reading: Reading) -> Reading:

@@ -39,6 +39,7 @@ class Reading(NamedTuple):
         morphology: From a dependency model, each word's XPOS and FEATS.
         given_heads: The words, from 0, whose heads the user fixed.
         changed_derivation: The derivation, if it has words that the search did not see.
+        demanded: The spans that the user asked to be phrases.
     """
 
     found: tuple[_kernel.Found, ...]
@@ -52,6 +53,7 @@ class Reading(NamedTuple):
     morphology: Sequence[tuple[str, str]] = ()
     given_heads: Sequence[int] = ()
     changed_derivation: Derivation | None = None
+    demanded: Sequence[tuple[int, int]] = ()
 
     @property
     def has_relations(self) -> bool:

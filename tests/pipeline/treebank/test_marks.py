@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from treegraft import Tree, parse_tree
+from treegraft import Pipeline, Tree, parse_tree
 from treegraft.pipeline.text.pairs import mark_pairs
 from treegraft.pipeline.treebank.marks import cuts, paired_spans, pairs_among, with_marks_paired
 
@@ -76,3 +76,27 @@ def test_any_tree_stays_a_tree_of_the_same_phrases(words, seed):
         _, first, last = phrases[index]
         moved = set(range(start, end)) ^ set(range(first, last))
         assert "w" not in [words[position] for position in moved]
+
+
+@pytest.fixture(scope="module")
+def english():
+    return Pipeline.load()
+
+
+@pytest.mark.parametrize("options", [{}, {"k_best": 3, "functions": True}, {"consensus": True}])
+def test_no_parse_cuts_through_a_pair(english, options):
+    text = (
+        'The dog (a spaniel) barked. He called it a "mistake" yesterday. We met [in May] at “home.”'
+    )
+    for best in english.parse(text, **options):
+        for parse in (best, *best.alternatives):
+            pairs = pairs_among(parse.tree.leaves(), parse.tags)
+            spans = [(phrase.start, phrase.end) for phrase in parse.phrases()]
+            assert pairs and not any(cuts(*span, pair) for span in spans for pair in pairs)
+    assert "The dog (a spaniel)" in [each.text for each in english.parse(text)[0].phrases("NP")]
+
+
+def test_a_phrase_that_the_user_asks_for_stays(english):
+    words = ["The", "dog", "(", "a", "spaniel", ")", "barked", "."]
+    (parse,) = english.parse_tokens([words], phrases=[[(0, 5, "NP")]])
+    assert (0, 5) in [(each.start, each.end) for each in parse.phrases("NP")]
