@@ -72,7 +72,7 @@ class Pattern:
     def __init__(self, text: str, find_head: HeadFinder = collins_head) -> None:
         reader = PatternReader(text)
         whole = reader.read()
-        self._arguments = text, find_head
+        self.text, self._find_head = text, find_head
         self.names, self.notes = list(reader.names), list(reader.notes)
         self._labels = Labels()
         self._lock = allocate_lock()  # for the labels
@@ -98,7 +98,7 @@ class Pattern:
             return [(node, self._named(search, node)) for node in self._matching(search)]
 
     def __reduce__(self) -> tuple[type[Pattern], tuple[str, HeadFinder]]:
-        return Pattern, self._arguments
+        return Pattern, (self.text, self._find_head)
 
     def _matching(self, search: _Search) -> list[int]:
         labels, test = search.labels, self._test

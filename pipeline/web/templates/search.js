@@ -24,7 +24,9 @@ async function search() {
     status = [error.message, "error"];
   }
   if (request !== searches) return; // a later change has overtaken this one
-  Object.assign(byId("found"), { textContent: status[0], className: status[1] });
+  const [said, ...caret] = status[0].split("\n");
+  byId("found").className = status[1];
+  byId("found").replaceChildren(said, ...(caret.length ? [element("pre", {}, caret.join("\n"))] : []));
   shown.forEach(({ card, sentence }, at) => light(card, sentence, found[at] ?? []));
 }
 
