@@ -86,6 +86,8 @@ def rows(corpora: Path, split: str, flags: Sequence[str]) -> Iterator[tuple[str,
     articles = craft.trees(corpora / "craft", split)
     found = parses(map(Tree.leaves, articles), flags)
     yield f"CRAFT {split}", scores(articles, found, "TITLE,HEADING,CAPTION")["f1"]
+    mended = list(map(with_marks_paired, articles))
+    yield f"CRAFT {split}, pairs mended", scores(mended, found, "TITLE,HEADING,CAPTION")["f1"]
 
 
 def main() -> None:

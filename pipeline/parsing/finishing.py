@@ -35,6 +35,8 @@ def _with_subtrees(reading: Reading) -> Reading:
 
 def _with_marks_paired(reading: Reading) -> Reading:
     """No phrase cuts through brackets or quotes, unless the user asked for such a phrase."""
+    if not reading.weight():  # gold supertags and heads, whose tree must come back as it was
+        return reading
     nodes = reading.nodes()
     phrases = [node for index, node in enumerate(nodes) if is_phrase(nodes, index)]
     leaves = list({node.start: node for node in nodes}.values())
