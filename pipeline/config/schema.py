@@ -192,6 +192,7 @@ class DistillSettings:
     soft: float = _within(0.7, 0, 1)
     states: float = _within(4.0, 0, 1000)
     gold_epochs: int = _within(0, 0)
+    plain: float = _within(0.0, 0, 1)
 
 
 @dataclass

@@ -25,8 +25,9 @@ def settings_of(settings: Settings) -> dict[str, object]:
     # Earlier releases called the default "text". Their labels of plain files are still up to date.
     if chosen["input_format"] == "auto" and not any(map(by_extension, _files(settings.distill))):
         chosen["input_format"] = "text"
-    if settings.distill.text_field:
-        chosen["text_field"] = settings.distill.text_field
+    chosen |= {
+        name: on for name in ("text_field", "plain") if (on := getattr(settings.distill, name))
+    }
     return {"distill": chosen, "precision": settings.train.precision}
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import random
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -16,11 +17,14 @@ from treegraft.pipeline.network.devices import wants_bf16
 from treegraft.pipeline.network.frozen import FrozenEncoder
 from treegraft.pipeline.network.network import Output
 from treegraft.pipeline.parsing.decoding import FALLBACK, Decoder
+from treegraft.pipeline.parsing.parses import Parse
 from treegraft.pipeline.support.batching import rows_of
 from treegraft.pipeline.tagger.loading import load_model
 from treegraft.pipeline.tagger.tagger import RawBeliefs, chunks
 from treegraft.pipeline.tagger.torch_tagger import TorchTagger
 from treegraft.pipeline.training.examples import STATE_SCALE, Beliefs, Example
+from treegraft.pipeline.treebank.normalize import without_functions
+from treegraft.pipeline.treebank.plain import plain_sentences
 
 _KEPT = 5  # of each word's supertags, and of its heads
 _SEARCH = ParserSettings(max_steps=200_000)  # a sentence that takes longer is a poor lesson
@@ -36,12 +40,29 @@ class Teacher:
             tagger = _HastyTagger(tagger, settings.train.precision)
         self.conventions, self.supertags = tagger.conventions, list(tagger.inventory.texts)
         self._tagger, self._decoder = tagger, Decoder(_SEARCH, tagger.start)
+        self._plain = settings.distill.plain
 
     def label(self, sentences: Sequence[list[str]]) -> list[Example]:
-        """The sentences that have a derivation."""
-        return [example for chunk in chunks(sentences) for example in self._label(chunk)]
+        """The sentences that have a derivation, and then the plain ones made from some of them.
 
-    def _label(self, sentences: list[Sequence[str]]) -> Iterator[Example]:
+        A plain sentence is kept only if the teacher, seeing it alone, gives it the same tree.
+        """
+        generator, examples, plain = random.Random(" ".join(sentences[0])), [], {}
+        for example, parse in self._labelled(sentences):
+            examples.append(example)
+            if generator.random() < self._plain:
+                for tree in plain_sentences(parse.tree, generator):
+                    plain[tuple(tree.leaves())] = without_functions(tree)
+        return examples + [
+            example
+            for example, parse in self._labelled(list(plain))
+            if without_functions(parse.tree) == plain[tuple(example.words)]
+        ]
+
+    def _labelled(self, sentences: Sequence[Sequence[str]]) -> Iterator[tuple[Example, Parse]]:
+        return (each for chunk in chunks(sentences) for each in self._label(chunk))
+
+    def _label(self, sentences: list[Sequence[str]]) -> Iterator[tuple[Example, Parse]]:
         has_functions = bool(self._tagger.functions)
         scores = self._tagger.score(sentences, TagSettings(), functions=has_functions, beliefs=True)
         assert scores.beliefs
@@ -53,7 +74,7 @@ class Teacher:
                 chosen = scores.functions(index, tags, heads) if has_functions else []
                 functions = list(map(join_functions, chosen))
                 beliefs = Beliefs(*(column[rows] for column in whole))
-                yield Example(words, tags, heads, functions, beliefs)
+                yield Example(words, tags, heads, functions, beliefs), parse
 
 
 class _HastyTagger(TorchTagger):

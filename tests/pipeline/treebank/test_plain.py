@@ -5,6 +5,7 @@ import random
 
 from tests.support import TINY, run
 from treegraft import parse_tree
+from treegraft.pipeline.training.labels import read_lessons
 from treegraft.pipeline.treebank.plain import plain_sentences
 
 SENTENCE = parse_tree("""
@@ -34,3 +35,12 @@ def test_a_source_adds_them_to_the_training_set_alone(write, tmp_path):
     run("run", *TINY, *splits, "data.heads=english", "stages=[extract]", f"run_dir={tmp_path}/run")
     report = json.loads((tmp_path / "run/extract/report.json").read_text())
     assert (report["train"]["sentences"], report["dev"]["sentences"]) == (3, 1)
+
+
+def test_a_teacher_labels_plain_sentences_from_its_own_trees(write, tmp_path):
+    text = write("We know that prices rose, and she said that the plan failed.\n")
+    distill = ["distill.teacher=english", f"distill.text={text}", "distill.plain=1"]
+    run("run", *TINY, *distill, "stages=[label]", f"run_dir={tmp_path}/run")
+    whole, *plain = read_lessons(tmp_path / "run/label").examples
+    assert len(whole.words) == 14 and all(each.beliefs for each in plain)
+    assert {"Prices rose .", "The plan failed ."} <= {" ".join(each.words) for each in plain}
