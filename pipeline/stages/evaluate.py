@@ -11,11 +11,14 @@ from typing import Any
 
 from treegraft.parser.support.errors import InputError
 from treegraft.parser.support.files import read_lines
+from treegraft.parser.trees.brackets import parse_tree
 from treegraft.pipeline.config.schema import Settings, recipe
 from treegraft.pipeline.evaluation.dependencies import score_dependencies
+from treegraft.pipeline.evaluation.functions import FunctionTally
 from treegraft.pipeline.evaluation.parameters import Parameters, read_parameters
-from treegraft.pipeline.evaluation.scoring import Tally, percent, read_back, score
+from treegraft.pipeline.evaluation.scoring import Bracketing, Tally, percent, read_back, score
 from treegraft.pipeline.parsing.decoding import STATUSES
+from treegraft.pipeline.stages.function_scores import with_spine_functions
 from treegraft.pipeline.stages.hashes import (
     has_dependencies,
     hash_earlier,
@@ -29,6 +32,7 @@ from treegraft.pipeline.treebank.tables import Split
 
 FOLDER = "evaluate"
 METRICS = "metrics.json"
+WITH_FUNCTIONS = ".functions.mrg"  # after a split's name, in the parse stage's folder
 STALE = "these are not the extracted split's sentences; run the tag and parse stages again"
 # From gold tokens and with no lemmas, the other measures say nothing.
 _DEPENDENCY_SCORES = (
@@ -53,9 +57,9 @@ def inputs_of(settings: Settings, run: Path) -> dict[str, str]:
     """The hashes of the gold and parsed splits, and of the parameter file."""
     splits, params = scored_splits(run), settings.evaluate.params
     kinds = ("jsonl", "conllu") if has_dependencies(run) else ("jsonl",)
-    parsed = hash_earlier(
-        run, [f"parse/{each}.{kind}" for each in splits for kind in kinds], "parse"
-    )
+    names = [f"parse/{each}.{kind}" for each in splits for kind in kinds]
+    names += [name for each in splits if (run / (name := f"parse/{each}{WITH_FUNCTIONS}")).exists()]
+    parsed = hash_earlier(run, names, "parse")
     return hash_splits(run, splits) | parsed | ({params: hash_path(params)} if params else {})
 
 
@@ -109,4 +113,18 @@ def _metrics(run: Path, split: str, parameters: Parameters) -> dict[str, Any]:
         "attachment_score": figures.get("uas", percent(heads, words)),
         "supertag_coverage": read_json(run / "extract" / "report.json")[split]["coverage"],
         "statuses": statuses,
+        **_function_scores(run, split, parameters),
     }
+
+
+def _function_scores(run: Path, split: str, parameters: Parameters) -> dict[str, Any]:
+    """As ``treegraft evaluate`` gives them, if both the model and the split have function tags."""
+    path, tally = run / "parse" / f"{split}{WITH_FUNCTIONS}", FunctionTally()
+    gold = Split(run / "extract" / split)
+    if path.exists() and gold.has("functions"):
+        columns = map(gold.column, ("tree", "heads", "functions"))
+        for tree, heads, functions, (_, line) in zip(*columns, read_lines(path), strict=False):
+            if functions:
+                labelled = with_spine_functions(parse_tree(tree), heads, functions)
+                tally.add(Bracketing.of(labelled), read_back(line), parameters)
+    return {"functions": tally.figures()} if tally.gold else {}

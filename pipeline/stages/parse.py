@@ -6,7 +6,8 @@ import json
 import os
 from collections.abc import Iterator
 from dataclasses import asdict, replace
-from itertools import chain
+from functools import partial
+from itertools import tee
 from pathlib import Path
 
 from treegraft.parser.astar.partage import map_partage
@@ -14,16 +15,20 @@ from treegraft.parser.support.errors import InputError
 from treegraft.parser.support.files import read_lines, write_text
 from treegraft.parser.trees.tree import escape_brackets
 from treegraft.pipeline.config.schema import Settings
+from treegraft.pipeline.models.saved import read_model
 from treegraft.pipeline.parsing.decoding import Decoder
+from treegraft.pipeline.parsing.options import ParseOptions
 from treegraft.pipeline.parsing.parses import Parse
-from treegraft.pipeline.stages.evaluate import STALE
+from treegraft.pipeline.parsing.readings import Reading
+from treegraft.pipeline.stages.evaluate import STALE, WITH_FUNCTIONS
+from treegraft.pipeline.stages.function_scores import with_stored_functions
 from treegraft.pipeline.stages.hashes import (
     has_dependencies,
     hash_earlier,
     hash_splits,
     scored_splits,
 )
-from treegraft.pipeline.stages.tag import MORPHOLOGY
+from treegraft.pipeline.stages.tag import FUNCTION_SCORES, MORPHOLOGY
 from treegraft.pipeline.support.progress import progress_bar
 from treegraft.pipeline.support.records import read_json
 from treegraft.pipeline.text.conllu import FORM, format_conllu
@@ -43,18 +48,23 @@ def inputs_of(settings: Settings, run: Path) -> dict[str, str]:
     """The hashes of what the tagger wrote, and of the model, which names the start labels."""
     splits = scored_splits(run)
     tagged = [f"tag/{split}.tsv" for split in splits]
-    tagged += [name for split in splits if (run / (name := f"tag/{split}{MORPHOLOGY}")).exists()]
+    more = [f"tag/{split}{kind}" for split in splits for kind in (MORPHOLOGY, FUNCTION_SCORES)]
+    tagged += [name for name in more if (run / name).exists()]
     inputs = hash_earlier(run, tagged, "tag") | hash_earlier(run, ["model/model.json"], "train")
     return inputs | (hash_splits(run, splits) if has_dependencies(run) else {})
 
 
 def build(settings: Settings, run: Path, out: Path) -> None:
-    """Write SPLIT.mrg and SPLIT.jsonl, and for a dependency treebank SPLIT.conllu."""
+    """Write SPLIT.mrg, SPLIT.jsonl, and as the model allows SPLIT.conllu or SPLIT.functions.mrg."""
     decoder = Decoder(settings.parser, read_json(run / "model" / "model.json")["start"])
+    read = partial(decoder.read, options=ParseOptions())
     jobs = settings.threads or min(os.cpu_count() or 1, 4)
     for split in scored_splits(run):
-        batches = map_partage(decoder.decode, run / "tag" / f"{split}.tsv", jobs=jobs)
-        parses: Iterator[Parse] = chain.from_iterable(batches)
+        batches = map_partage(read, run / "tag" / f"{split}.tsv", jobs=jobs)
+        readings: Iterator[Reading] = (best for batch in batches for (best,) in batch)
+        if (scores := run / "tag" / f"{split}{FUNCTION_SCORES}").exists():
+            readings = _also_with_functions(readings, run, scores, out / f"{split}{WITH_FUNCTIONS}")
+        parses: Iterator[Parse] = (Parse.from_readings([each]) for each in readings)
         if has_dependencies(run):
             parses = _also_as_conllu(parses, run, split, out / f"{split}.conllu")
         with (
@@ -66,6 +76,20 @@ def build(settings: Settings, run: Path, out: Path) -> None:
                 trees.write(f"{parse.tree}\n")
                 details.write(as_json(parse))
                 bar.update(1)
+
+
+def _also_with_functions(
+    readings: Iterator[Reading], run: Path, scores: Path, out: Path
+) -> Iterator[Reading]:
+    """Pass the readings on, and write their trees with function tags."""
+    known = read_model(run / "model").function_set
+    if known is None:
+        raise InputError(STALE, str(scores))
+    plain, twins = tee(readings)
+    with write_text(out) as trees:
+        for reading, tagged in zip(plain, with_stored_functions(twins, scores, known), strict=True):
+            trees.write(Parse.from_readings([tagged]).brackets + "\n")
+            yield reading
 
 
 def _also_as_conllu(parses: Iterator[Parse], run: Path, split: str, out: Path) -> Iterator[Parse]:

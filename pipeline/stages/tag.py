@@ -1,12 +1,13 @@
 """tag: the model and the words of dev and test in; Partage TSV out.
 
 A dependency model also writes, for each word, the XPOS and FEATS that go with each UPOS. The search
-has yet to choose among those.
+has yet to choose among those. Any other model with function tags writes their scores.
 """
 
 from __future__ import annotations
 
 import json
+from array import array
 from collections.abc import Iterator
 from contextlib import nullcontext
 from dataclasses import asdict
@@ -28,6 +29,7 @@ if TYPE_CHECKING:
 
 FOLDER = "tag"
 MORPHOLOGY = ".morphology.jsonl"
+FUNCTION_SCORES = ".functions.safetensors"
 
 
 def settings_of(settings: Settings) -> dict[str, object]:
@@ -42,6 +44,7 @@ def inputs_of(settings: Settings, run: Path) -> dict[str, str]:
 
 def build(settings: Settings, run: Path, out: Path) -> None:
     """Write one TSV file a split."""
+    from treegraft.pipeline.stages.function_scores import write_function_scores
     from treegraft.pipeline.tagger.loading import load_model
     from treegraft.pipeline.tagger.process import tune_process
     from treegraft.pipeline.tagger.tagger import chunks
@@ -51,17 +54,23 @@ def build(settings: Settings, run: Path, out: Path) -> None:
     tune_process(settings.threads)
     known = tagger.function_set if isinstance(tagger.function_set, MorphologySet) else None
     for split in scored_splits(run):
+        function_scores, layer = array("f"), None
         with (
             write_text(out / f"{split}.tsv") as tsv,
             write_text(out / f"{split}{MORPHOLOGY}") if known else nullcontext() as more,
             progress_bar(f"tag {split}", "sentences") as bar,
         ):
             for chunk in chunks(Split(run / "extract" / split).column("words")):
-                scores = tagger.score(chunk, settings.tag, functions=bool(known))
+                scores = tagger.score(chunk, settings.tag, functions=bool(tagger.functions))
                 tsv.write(format_scores(scores))
                 if known and more:
                     more.writelines(_morphology(scores, known))
+                else:
+                    function_scores.extend(scores.function_scores)
+                    layer = scores.function_layer
                 bar.update(len(chunk))
+        if layer:
+            write_function_scores(out / f"{split}{FUNCTION_SCORES}", function_scores, layer)
 
 
 def _morphology(scores: Tagged, known: MorphologySet) -> Iterator[str]:

@@ -10,6 +10,7 @@ import pytest
 
 from tests.support import ROOT, TINY, TREEGRAFT, refusal, run
 from treegraft.parser import read_partage
+from treegraft.pipeline.treebank.tables import Split
 
 SAMPLE = ROOT / "data" / "sample"
 QUICK = [*TINY, "train.epochs=1"]
@@ -50,6 +51,17 @@ def test_a_run_learns_and_scores_every_sentence(tiny_run):
         scored = run("evaluate", SAMPLE / f"{split}.mrg", tiny_run / f"parse/{split}.mrg", "--json")
         assert json.loads(scored.out)["f1"] == scores["f1"]
     assert datasets.load_from_disk(tiny_run / "extract/train").cache_files
+
+
+def test_a_runs_function_tags_are_those_of_parse_and_are_scored(tiny_run):
+    words = "".join(
+        " ".join(each) + "\n" for each in Split(tiny_run / "extract/dev").column("words")
+    )
+    parse = ["parse", "--model", tiny_run, "--functions", "--input-format", "tokens"]
+    assert run(*parse, stdin=words).out == (tiny_run / "parse/dev.functions.mrg").read_text()
+    scored = run("evaluate", SAMPLE / "dev.mrg", tiny_run / "parse/dev.functions.mrg", "--json")
+    scores = read(tiny_run / "metrics.json")["dev"]["functions"]
+    assert scores == json.loads(scored.out)["functions"] and scores["tags"]["-SBJ"]["f1"] > 30
 
 
 def test_every_written_distribution_is_one_that_partage_accepts(tiny_run):
