@@ -38,10 +38,11 @@ def attachments(
         return
     # For each node, the top of its piece, and a bit for itself and for each node above it.
     start = list(parents), [path[-1] for path in paths], [sum(1 << n for n in p) for p in paths]
+    cost = 1 + (len(parents) + len(ancestors) + len(apart)) // 100  # so that steps bound the time
     for root in (node for node in loose if node in roots):
         others, pending = [node for node in loose if node != root], [(0, *start)]
         while pending:
-            budget.spend()
+            budget.spend(cost)
             done, chosen, tops, above = pending.pop()
             # Once two nodes are in one piece, or the lower is in its place, nothing can help.
             if any(

@@ -67,9 +67,16 @@ class _Solved:
     def __init__(self, found: Description, scope: Scope, names: Sequence[str]) -> None:
         cells: list[Cell] = []
         numbers: dict[Cell, int] = {}
+        # An atom never changes, so all copies share its cell. Those are numbered from the end.
+        self._atoms: list[Cell] = []
 
         def number(cell: Cell) -> int:
-            if (cell := cell.find()) not in numbers:
+            if (cell := cell.find()) in numbers:
+                return numbers[cell]
+            if cell.values and len(cell.values.atoms) == 1:
+                self._atoms.insert(0, Cell(cell.values))
+                numbers[cell] = -len(self._atoms)
+            else:
                 numbers[cell] = len(cells)
                 cells.append(cell)
             return numbers[cell]
@@ -90,7 +97,7 @@ class _Solved:
 
     def added_to(self, so_far: Description) -> tuple[Description, dict[str, Cell]]:
         """A description with a fresh copy in it, and the copy's parameters and exports."""
-        cells = list(map(Cell, self._values))
+        cells = [*map(Cell, self._values), *self._atoms]
         for place, features in self._features:
             own = cells[place].features
             for name, value in features:

@@ -8,7 +8,8 @@ gives a parent to each part that lacks one, and orders the siblings.
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import combinations, product
+from functools import cache
+from itertools import chain, combinations, product
 from typing import NamedTuple
 
 from treegraft.parser.metagrammar.attachment import LOOSE, Pairs, attachments, diverging
@@ -51,9 +52,15 @@ class Shape(NamedTuple):
 
 def shapes(problem: Problem, budget: Budget) -> Iterator[Shape]:
     """Every shape, once. Parts are numbered in the order of their first nodes."""
-    below, right = _implied(problem)
-    partners = list(problem.partners)
-    for one, other in (*below, *right):
+    implied = cache(lambda: _implied(problem))
+    partners, heads = list(problem.partners), (1 << problem.heads) - 1
+    distinct = [
+        (a, b) for kind, a, b in problem.constraints if kind not in (*REFLEXIVE, SAME, RANKED)
+    ]
+    # Colours often leave each node one part to be in, and then there is nothing to prune.
+    if any((bits & heads).bit_count() + (heads >> n & 1) > 1 for n, bits in enumerate(partners)):
+        distinct += chain(*implied())
+    for one, other in distinct:
         if one == other:
             return
         partners[one] &= ~(1 << other)
@@ -69,8 +76,8 @@ def shapes(problem: Problem, budget: Budget) -> Iterator[Shape]:
         loose = [part for part, parent in enumerate(parents) if parent == LOOSE]
         if len(loose) > 1:
             # What is implied of the loose parts lets the search give up early, the highest first.
-            for pairs, implied in ((ancestors, below), (apart, right)):
-                pairs += {(parts[a], parts[b]) for a, b in implied if parents[parts[b]] == LOOSE}
+            for pairs, more in zip((ancestors, apart), implied(), strict=True):
+                pairs += {(parts[a], parts[b]) for a, b in more if parents[parts[b]] == LOOSE}
             loose.sort(key=[lower for _, lower in set(ancestors)].count)
         every = range(len(parents))
         for chosen in attachments(parents, loose, loose, every, ancestors, apart, budget):
