@@ -123,6 +123,8 @@ def _read(
             if len(trees) != 1:
                 entries.append(entry(trees, name, line))
             yield entries
+    if notes.unparsed_sentences:
+        notify(f"{display_name(source)}: {notes.unparsed()}")
     if notes.raised_branches:
         notify(f"{display_name(source)}: {notes.raised()}")
 

@@ -20,10 +20,16 @@ _BRACKET_TAGS = {
 }
 # A category, and the rest. The hyphens of a spelled-out bracket, as in `$-LRB-`, cut nothing.
 _LABEL = re.compile(r"(-[^-=]+-|.(?:-[LR]RB-|[^-=])*)(.*)")
-_FEATURES = re.compile(r"(?<=.)##(?:.*##|.+)")  # SPMRL's `DET##lem=le|g=m##`
+# SPMRL's `DET##lem=le|g=m##`; Keyaki's marks of reference and role, `NP;{A}` and `NP;*SBJ*`.
+_FEATURES = re.compile(r"(?<=.)##(?:.*##|.+)|(?<=\w)(?:;?\{.*\}|;\*.*)")
 _INDEX = re.compile(r"(?<=.)[-=]\d{1,9}(?:[-=]\d{1,9})?$")
 # Traces such as *T*-1 and *con*. A lone `*` or `0` may as well be a word.
 TRACE = re.compile(r"\*[A-Za-z?]+\*(-.*)?|\*-\d+")
+_STARRED = re.compile(r"\*(?!-\*)\S+\*(-\d+)?")  # Keyaki also has *を* and *speaker+pro*
+# GreynirCorpus has these under META, and beside a word. Other corpora have real text under META.
+_METADATA = re.compile(r"ID(-[A-Z]+)?|URL|COMMENT")
+_ABOUT_A_WORD = frozenset({"lemma", "exp_seg", "exp_abbrev"})
+_NUMBERED_BRACKET = re.compile(r"\\?&#(4[01]);")
 _SENTENCE_ID = re.compile(r".+[,.:_]\d+\w?")  # TEXT_01,1.2
 
 
@@ -113,30 +119,51 @@ def _cleaned(
     # Only Penn historical corpora, known by their ID nodes, write a bare `0` for an empty word.
     identifiers = {id(node) for node in _identifiers(tree)}
     historical = bool(identifiers)
+    metadata = {id(node) for top in _metadata(tree) for node in top.subtrees()}
 
     def clean(node: Tree, children: list[Tree | str]) -> list[Tree | str]:
         label = category(node.label)
+        if id(node) in metadata:
+            return []
         if label == "CODE" and node.is_preterminal and children[0] in _BRACKET_TAGS:
             return tagged(node, _BRACKET_TAGS[str(children[0])], str(children[0]))
         if label in _MARKUP or id(node) in identifiers:
             return []
         if label == EMPTY:
             return tagged(node, label, str(children[0])) if node.is_preterminal else []
-        if not node.children and node.label:
+        # GreynirCorpus has a few empty phrases; its parts of speech are in lower case.
+        if not node.children and node.label and not (metadata and node.label.isupper()):
             raise InputError(f"{excerpt(f'({node.label})')} has no word")
         words = [child for child in children if isinstance(child, str)]
         if not words:
             if not node.label and node is not tree:
                 return children
             return [Tree(node.label, children)] if children else []
-        if len(words) < len(node.children):
+        if len(words) < len(node.children) and not all(
+            isinstance(child, str) or child.label in _ABOUT_A_WORD for child in node.children
+        ):
             raise InputError(f"the word {excerpt(words[0])} has no part of speech")
         word = " ".join(words)
+        if metadata:
+            word = _NUMBERED_BRACKET.sub(lambda bracket: chr(int(bracket[1])), word)
         if _is_empty_element(word, label, historical):
             return []
         return tagged(node, node.label, escape_brackets(_without_lemma(word) if lemmas else word))
 
     return tree.rebuild(clean)
+
+
+def _metadata(tree: Tree) -> list[Tree]:
+    """The META nodes at the top that say where a sentence is from, and hold none of its text."""
+    return [
+        node
+        for node in (tree, *tree.children)
+        if isinstance(node, Tree)
+        and node.label == "META"
+        and any(
+            isinstance(each, Tree) and _METADATA.fullmatch(each.label) for each in node.children
+        )
+    ]
 
 
 def _identifiers(tree: Tree) -> list[Tree]:
@@ -170,8 +197,11 @@ def _part_of_speech(label: str, whole: bool) -> tuple[str, str]:
 
 
 def _is_empty_element(word: str, label: str, historical: bool) -> bool:
-    if word[0] == "*" and TRACE.fullmatch(word):
-        return historical or (label.endswith("P") and label not in ("NNP", "NFP", "NPP"))
+    if word[0] == "*" and label in ("NP", "PP") and (word == "*" or historical):
+        return True
+    if word[0] == "*" and (TRACE.fullmatch(word) or _STARRED.fullmatch(word)):
+        is_phrase = label.endswith("P") and label not in ("NNP", "NFP", "NPP")
+        return historical or (is_phrase and bool(word.strip("*")))
     return historical and word in ("0", "*") and label != "NUM"
 
 

@@ -84,10 +84,16 @@ class TreebankReader:
         """How many crossing branches were raised."""
         return self._notes.raised_branches
 
+    @property
+    def unparsed_sentences(self) -> int:
+        """How many sentences were skipped because the treebank has no parse for them."""
+        return self._notes.unparsed_sentences
+
     def skipped(self) -> str:
         """The counts, for a report."""
         empty, comments = self.empty_trees, self.comment_lines
         note = f"skipped {empty:,} trees with no word and {comments:,} comment lines"
+        note += f"; {self._notes.unparsed()}" if self.unparsed_sentences else ""
         return f"{note}; {self._notes.raised()}" if self.raised_branches else note
 
     def read(self, file: str) -> Iterator[Tree]:

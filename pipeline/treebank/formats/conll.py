@@ -17,6 +17,8 @@ _ROW = re.compile(
     r"((?:\([^\s()*]*)*\*\)*)(?!\S)"
 )
 START = re.compile(rf"#begin document|{_ROW.pattern}")
+_LABEL = re.compile(r"\(([^()*]*)")
+_NO_PHRASES = {"TOP", "NOPARSE"}
 _SPOKEN_PUNCTUATION = ("/.", "/?", "/-")  # OntoNotes marks it so in transcripts
 
 
@@ -45,11 +47,21 @@ def read_conll(lines: Lines, name: str, notes: Notes) -> Iterator[tuple[int, lis
         row = _Row(line, int(match[1]), match[2], match[3], match[4])
         # The numbers may have gaps, where empty elements were.
         if rows and (row.number <= rows[-1].number or (depth <= 0 and line > rows[-1].line + 1)):
-            yield rows[0].line, [_tree(rows, name)]
+            yield from _sentence(rows, name, notes)
             rows, depth = [], 0
         rows.append(row)
         depth += row.piece.count("(") - row.piece.count(")")
     if rows:
+        yield from _sentence(rows, name, notes)
+
+
+def _sentence(rows: list[_Row], name: str, notes: Notes) -> Iterator[tuple[int, list[Tree]]]:
+    """A sentence that was never parsed has no phrase, and the tag XX but for its predicates."""
+    phrases = {label for row in rows for label in _LABEL.findall(row.piece)}
+    tags = {row.tag for row in rows}
+    if phrases <= _NO_PHRASES and ("XX" in tags or (tags == {"VERB"} and len(rows) == 1)):
+        notes.unparsed_sentences += 1
+    else:
         yield rows[0].line, [_tree(rows, name)]
 
 

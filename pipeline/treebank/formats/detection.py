@@ -10,14 +10,14 @@ from treegraft.parser.support.errors import InputError
 from treegraft.parser.trees.brackets import COMMENT
 from treegraft.parser.trees.tree import Tree
 from treegraft.pipeline.treebank.dependencies.reader import peek_conllu
-from treegraft.pipeline.treebank.formats import conll, export, penn, tiger
+from treegraft.pipeline.treebank.formats import alpino, conll, export, penn, tiger
 from treegraft.pipeline.treebank.formats.graph import Lines, Notes
 
 _Reader = Callable[[Lines, str, Notes], Iterator[tuple[int, list[Tree]]]]
 _LONGEST_HEADER = 200_000  # lines; TIGER-XML lists every value of every feature first
 _LOOKED_AT = 1 << 18  # characters
 _TREE_START = re.compile(r"\([^()]*(?:\(|$)")
-_FORMATS = "brackets, discbracket, TIGER-XML, NEGRA export, CoNLL-2012 or CoNLL-U"
+_FORMATS = "brackets, discbracket, TIGER-XML, Alpino XML, NEGRA export, CoNLL-2012 or CoNLL-U"
 
 
 def read_trees(lines: Lines, name: str, notes: Notes) -> Iterator[tuple[int, list[Tree]]]:
@@ -40,12 +40,12 @@ def read_trees(lines: Lines, name: str, notes: Notes) -> Iterator[tuple[int, lis
         raise InputError("this is CoNLL-U, and phrase-structure trees are needed here", name)
     lines = iter(lines)
     head, reader = _choose(lines)
-    found = False
+    found, passed_over = False, (notes.unparsed_sentences, notes.included_files)
     for number, trees in reader(chain(head, lines), name, notes):
         found = found or bool(trees)
         yield number, trees
     content = next(((number, line.lstrip()) for number, line in head if line.strip()), None)
-    if content and not found:
+    if content and not found and passed_over == (notes.unparsed_sentences, notes.included_files):
         number, text = content
         what = "this XML has no tree" if text.startswith("<") else "this file has no tree"
         raise InputError(f"{what}; a treebank is in {_FORMATS}", name, number)
@@ -81,6 +81,8 @@ def _choose(lines: Iterator[tuple[int, str]]) -> tuple[list[tuple[int, str]], _R
         markup = markup or text.startswith("<")
         if text.startswith("<") and tiger.START.search(text):
             return head, tiger.read_tiger
+        if text.startswith("<") and alpino.START.search(text):
+            return head, alpino.read_alpino
         if export.START.match(text):
             return head, export.read_export
         if not text.startswith("(") and conll.START.match(text):

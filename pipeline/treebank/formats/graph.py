@@ -25,6 +25,12 @@ class Notes:
     comment_lines: int = 0
     raised_branches: int = 0
     crossed_trees: int = 0
+    unparsed_sentences: int = 0
+    included_files: int = 0
+
+    def unparsed(self) -> str:
+        """The note on sentences that their treebank gives no parse."""
+        return f"skipped {self.unparsed_sentences:,} sentences that have no parse"
 
     def raised(self) -> str:
         """The note on crossing branches."""

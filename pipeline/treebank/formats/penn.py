@@ -100,6 +100,8 @@ def _converted(
 def _tidied(line: str) -> str:
     if "($(" in line:
         line = _BRACKET_TAG.sub(lambda m: "(" + escape_brackets(f"$({m[1]} {m[2] or ''}"), line)
+    if "\\) (lemma " in line:  # GreynirCorpus; elsewhere, `\)` before a space ends a bracket
+        line = line.replace("\\) (lemma ", "-RRB- (lemma ")
     if before := _BEFORE_TREE.match(line):
         line = line[before.end() :]
     return _SGML_AFTER.sub("", line) if "</" in line else line

@@ -1,11 +1,11 @@
-"""TIGER-XML, read a sentence at a time: one file often holds a whole treebank."""
+"""TIGER-XML: each sentence lists its words, and then its phrases with their edges."""
 
 from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping
+from functools import partial
 from typing import NamedTuple
-from xml.parsers import expat
 
 from treegraft.parser.supertag import EMPTY
 from treegraft.parser.support.errors import InputError, excerpt
@@ -18,9 +18,9 @@ from treegraft.pipeline.treebank.formats.graph import (
     one_name,
     untangle,
 )
+from treegraft.pipeline.treebank.formats.xml_stream import attribute, read_xml
 
-START = re.compile(r"<(?:\w+:)?(?:graph|terminals)[\s>]|<(?:graph|terminals)$")
-_DECLARATION = re.compile(r"\A\s*<\?xml[^>]*>")
+START = re.compile(r"<(?:\w+:)?(?:graph|terminals|subcorpus)(?:[\s>]|$)")
 
 
 class _Edge(NamedTuple):
@@ -31,30 +31,8 @@ class _Edge(NamedTuple):
 
 
 def read_tiger(lines: Lines, name: str, notes: Notes) -> Iterator[tuple[int, list[Tree]]]:
-    """Each sentence's line and tree. Entities are refused, and no other file is read."""
-    graphs = _Graphs(notes)
-    parser = expat.ParserCreate()
-
-    def entity(*_: object) -> None:
-        raise InputError("entity declarations are not read")
-
-    parser.StartElementHandler = lambda tag, attributes: graphs.open(
-        tag.rpartition(":")[2], attributes, parser.CurrentLineNumber
-    )
-    parser.EndElementHandler = lambda tag: graphs.close(tag.rpartition(":")[2])
-    parser.EntityDeclHandler = entity
-    try:
-        for _, line in lines:
-            # The text is decoded already, whatever its declaration says.
-            parser.Parse(_DECLARATION.sub("", line) + "\n", False)
-            yield from graphs.take()
-        parser.Parse("", True)
-    except expat.ExpatError as error:
-        yield from graphs.take()
-        raise InputError(f"bad XML: {expat.ErrorString(error.code)}", name, error.lineno) from None
-    except InputError as error:
-        raise error.at(name, parser.CurrentLineNumber) from None
-    yield from graphs.take()
+    """Each sentence's line and tree."""
+    return read_xml(lines, name, notes, _Graphs(notes))
 
 
 class _Graphs:
@@ -62,23 +40,13 @@ class _Graphs:
 
     def __init__(self, notes: Notes) -> None:
         self._notes = notes
-        self._finished: list[tuple[int, list[Tree]]] = []
         self._line = 0  # of the open graph
         self._nodes: dict[str, Node] = {}
         self._edges: list[_Edge] = []
         self._phrase: Node | None = None
 
-    def take(self) -> list[tuple[int, list[Tree]]]:
-        finished, self._finished = self._finished, []
-        return finished
-
     def open(self, tag: str, attributes: Mapping[str, str], line: int) -> None:
-        def value(*names: str) -> str:
-            found = next((attributes[name] for name in names if name in attributes), None)
-            if found is None:
-                raise InputError(f"<{tag}> has no {names[0]}", line=line)
-            return re.sub(r"[ \t\n\r]+", " ", found).strip()
-
+        value = partial(attribute, tag, attributes)
         if tag == "graph":
             if self._line:
                 raise InputError("a <graph> is inside another", line=line)
@@ -97,12 +65,13 @@ class _Graphs:
             label = attributes.get("label", "")
             self._edges.append(_Edge(line, self._phrase, label, value("idref")))
 
-    def close(self, tag: str) -> None:
+    def close(self, tag: str) -> tuple[int, Tree] | None:
         if tag == "nt":
             self._phrase = None
-        elif tag == "graph":
-            self._finished.append((self._line, [self._tree()]))
-            self._line = 0
+        if tag != "graph":
+            return None
+        sentence, self._line = (self._line, self._tree()), 0
+        return sentence
 
     def _tree(self) -> Tree:
         for edge in self._edges:

@@ -18,6 +18,8 @@ DOGS = "(S (NN Hunde) (VVFIN bellen))"
 TREES = {
     "tiger.xml": DOGS,
     "negra.export": DOGS,
+    "alpino.xml": "(smain (noun Het) (verb regent))",
+    "greynir.psd": "(S0 (S (IP (NP (no_et_nf_kvk Frétt)) (VP (so_0_et_p3 birtist)))))",
     "onto.gold_conll": "(S (NP (NNS Dogs)) (VP (VBP bark)) (. .))",
     "disc.dbr": "(S (VP (VB Give)) (NP (PRP it)) (PRT (RP up)))",
     "spmrl.gold": "(SENT (NP (DET Le) (NC chien)) (VN (V aboie)) (PONCT .))",
