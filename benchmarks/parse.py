@@ -22,7 +22,7 @@ from treegraft.pipeline.models.saved import model_folder, read_model
 from treegraft.pipeline.parsing.decoding import Decoder
 from treegraft.pipeline.tagger.loading import load_model
 from treegraft.pipeline.tagger.process import tune_process
-from treegraft.pipeline.tagger.quantized import CompactTagger
+from treegraft.pipeline.tagger.quantized import CompactTagger, QuantizedTagger
 from treegraft.pipeline.tagger.tagger import chunks, instruction_set
 from treegraft.pipeline.treebank.reader import TreebankReader, find_files
 
@@ -47,15 +47,21 @@ def main() -> None:
     add("treebank", help="trees, such as RUN/parse/test.mrg, for their words")
     add("--model", help="default: the bundled model")
     add("--beside", metavar="COMMAND", help="another treegraft, which runs its own bundled model")
+    add("--beside-model", metavar="MODEL", help="another model for that one")
+    add("--no-text", action="store_true", help="time tokens alone, without the raw text")
     add("--repeats", type=int, default=3, help="of the runs on one thread (default: 3)")
     add("--copies", type=int, default=10, help="of the input for two threads; 0 skips that")
     add("--every", type=int, default=1, help="break down every n-th sentence's time")
     options = parser.parse_args()
     ours = [TREEGRAFT, "parse", *(["--model", options.model] if options.model else [])]
+    commands = [ours]
+    if options.beside:
+        model = ["--model", options.beside_model] if options.beside_model else []
+        commands.append([options.beside, "parse", *model])
     with tempfile.TemporaryDirectory() as folder:
         inputs = _write_inputs(options.treebank, Path(folder), options.copies)
         print(f"{inputs.sentences:,} sentences, with {instruction_set()} instructions\n")
-        _one_thread(ours, options.beside, inputs, options.repeats)
+        _one_thread(commands, inputs, options.repeats, with_text=not options.no_text)
         if options.copies:
             _two_threads(ours, inputs, options.copies)
         lines = inputs.tokens.read_text(encoding="utf-8").splitlines()
@@ -77,24 +83,24 @@ def _write_inputs(treebank: str, folder: Path, copies: int) -> _Inputs:
     return _Inputs(sentences, one, tokens, text, copied)
 
 
-def _one_thread(ours: list[str], beside: str | None, inputs: _Inputs, repeats: int) -> None:
-    commands = [ours, [beside, "parse"]] if beside else [ours]
-    cold = in_turns([[*each, inputs.one] for each in commands], _COLD_STARTS * repeats)
-    forms = (*_TOKENS, inputs.tokens), (inputs.text,)
-    runs = in_turns([[*each, *form] for form in forms for each in commands], repeats)
-    tokens, text = runs[: len(commands)], runs[len(commands) :]
+def _one_thread(
+    commands: list[list[str]], inputs: _Inputs, repeats: int, *, with_text: bool
+) -> None:
+    in_turns([[*each, inputs.one] for each in commands], 1)  # which may download and fill a cache
+    cases: list[tuple[str, int, tuple[object, ...], int]] = [
+        ("one sentence", 1, (inputs.one,), _COLD_STARTS * repeats),
+        ("tokens", inputs.sentences, (*_TOKENS, inputs.tokens), repeats),
+    ]
+    if with_text:
+        cases.append(("raw text", inputs.sentences, (inputs.text,), repeats))
     rows = []
-    for name, sentences, (used, *others) in (
-        ("one sentence", 1, cold),
-        ("tokens", inputs.sentences, tokens),
-        ("raw text", inputs.sentences, text),
-    ):
+    for name, sentences, arguments, runs in cases:
+        used, *others = in_turns([[*each, *arguments] for each in commands], runs)
         rows.append([name, used.seconds, sentences / used.seconds, used.megabytes])
         for other in others:
             rows[-1] += other.seconds, other.megabytes, other.seconds / used.seconds
-    compared = ("the other's seconds", "its MB", "times as fast") if beside else ()
+    compared = ("the other's seconds", "its MB", "times as fast") if commands[1:] else ()
     print_table(("input", "seconds", "sentences/s", "peak MB", *compared), rows)
-    print(f"Raw text takes {text[0].seconds / tokens[0].seconds:.2f} times as long as tokens.\n")
 
 
 def _two_threads(ours: list[str], inputs: _Inputs, copies: int) -> None:
@@ -120,16 +126,17 @@ def _break_down(sentences: list[list[str]], model: Path) -> None:
     tune_process(threads=1)
     decoder = Decoder(ParserSettings(), tagger.start)
     network = "network, and choosing supertags and heads"
+    codes = "spelling new words" if isinstance(tagger, CompactTagger) else "pretrained encoder"
+    if isinstance(tagger, QuantizedTagger):
+        vars(tagger)["codes"] = timed(codes)(tagger.codes)
     for chunk in chunks(sentences):
-        if isinstance(tagger, CompactTagger):
-            with timed("spelling new words"):
-                tagger.codes(chunk)
         with timed(network):
             scores = tagger.score(chunk, TagSettings())
         with timed("A* search"):
             parses = decoder.decode(scores)
         with timed("writing trees"):
             "".join(parse.brackets for parse in parses)
+    spent[network] -= spent[codes]
     rows = [
         (part, ns / 1e6 / len(sentences), f"{ns / spent.total():.0%}")
         for part, ns in spent.most_common()
