@@ -8,6 +8,7 @@ import secrets
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, redirect_stdout, suppress
@@ -38,13 +39,37 @@ def loopback_cluster(cpus: Sequence[int]) -> Iterator[tuple[str, list[psutil.Pro
         yield address, [psutil.Process(pid) for pid in raylets]
 
 
-def busy_workers(node: psutil.Process) -> list[psutil.Process]:
-    """The node's processes that are parsing."""
+def busy_workers(*nodes: psutil.Process, task: str = "parse_") -> list[psutil.Process]:
+    """The nodes' processes that are parsing, or are at another task."""
     found = []
-    for process in node.children(recursive=True):
+    for process in (each for node in nodes for each in node.children(recursive=True)):
         with suppress(psutil.Error):
-            found += [process] if "Map(_work)" in " ".join(process.cmdline()) else []
+            found += [process] if f"ray::{task}" in " ".join(process.cmdline()) else []
     return found
+
+
+@contextmanager
+def workers_cpu(nodes: Sequence[psutil.Process]) -> Iterator[dict[int, float]]:
+    """Each worker's CPU seconds, as last seen, since workers end with their driver."""
+    seconds: dict[int, float] = {}
+    over = threading.Event()
+
+    def watch() -> None:
+        known: set[psutil.Process] = set()
+        while not over.wait(0.5):
+            for task in ("parse_", "split", "LargeFiles"):
+                known.update(busy_workers(*nodes, task=task))
+            for process in known:
+                with suppress(psutil.Error):
+                    seconds[process.pid] = sum(process.cpu_times()[:2])
+
+    watcher = threading.Thread(target=watch)
+    watcher.start()
+    try:
+        yield seconds
+    finally:
+        over.set()
+        watcher.join()
 
 
 def wait_for(look: Callable[[], _Found], driver: subprocess.Popen[bytes]) -> _Found:
@@ -61,12 +86,14 @@ def _keep_cluster(cpus: Sequence[int]) -> None:
     from ray.cluster_utils import Cluster
 
     with tempfile.TemporaryDirectory() as folder, private_home(Path(folder)):
+        # A node notes its address in Ray's own temporary folder, and does not make that first.
+        os.environ["RAY_TMPDIR"] = folder
+        Path(folder, "ray").mkdir()
         cluster = Cluster()
         try:
             with redirect_stdout(sys.stderr):
                 nodes = [
-                    cluster.add_node(num_cpus=count, include_dashboard=False, temp_dir=folder)
-                    for count in cpus
+                    cluster.add_node(num_cpus=count, include_dashboard=False) for count in cpus
                 ]
             raylets = [node.all_processes["raylet"][0].process.pid for node in nodes]
             print(json.dumps([cluster.address, raylets]), flush=True)

@@ -50,6 +50,7 @@ ORDER = [
     "pipeline.queries",
     "pipeline.web",
     "pipeline.stages",
+    "pipeline.scale.folders",
     "pipeline.scale.shards",
     "pipeline.compat",
     "pipeline.scale",

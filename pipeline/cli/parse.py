@@ -6,9 +6,8 @@ import argparse
 import os
 import sys
 from collections import Counter
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack
-from pathlib import Path
+from contextlib import AbstractContextManager, ExitStack, nullcontext
+from functools import partial
 from typing import TYPE_CHECKING
 
 from treegraft.parser.support.errors import notify
@@ -22,8 +21,9 @@ from treegraft.pipeline.support.extras import require
 
 if TYPE_CHECKING:
     from treegraft.pipeline.api import Pipeline
-    from treegraft.pipeline.text.inputs import Sentence
-    from treegraft.pipeline.views.stream import Rendered
+    from treegraft.pipeline.documents.reader import DocumentReader
+    from treegraft.pipeline.documents.sources import Source
+    from treegraft.pipeline.scale.workers import RayWorkers
 
 _WITH_PROBABILITIES = ("jsonl", "csv", "ascii", "html")
 _SHARD_WORDS = 50_000
@@ -58,7 +58,12 @@ def _options(arguments: list[str]) -> argparse.Namespace:
         help="use the Ray cluster at HOST:PORT or auto; by default start a local instance",
     )
     add = parser.add_argument_group("corpus mode").add_argument
-    add("-o", "--output", metavar="DIR", help="write Parquet shards there, and resume if stopped")
+    add(
+        "-o",
+        "--output",
+        metavar="DIR",
+        help="write Parquet shards there, or to s3://BUCKET/PATH, and resume if stopped",
+    )
     add("--shard-words", type=at_least(1), metavar="N", help=f"default: {_SHARD_WORDS}")
     options = parser.parse_intermixed_args(arguments)
     # In `--ray FILE`, the file is no address.
@@ -101,22 +106,18 @@ def _load(options: argparse.Namespace) -> Pipeline:
     return pipeline
 
 
-def _render(
-    pipeline: Pipeline, chunks: Iterable[list[Sentence]], kind: str, options: argparse.Namespace
-) -> Iterator[Rendered]:
+def _ray_workers(
+    options: argparse.Namespace, reader: DocumentReader, sources: list[Source], pipeline: Pipeline
+) -> AbstractContextManager[RayWorkers]:
     from treegraft.pipeline.models.saved import model_folder
-    from treegraft.pipeline.views.stream import render
+    from treegraft.pipeline.scale.workers import ray_workers
 
-    wanted = options_in(options)
-    if not options.ray:
-        return ordered_map(lambda each: render(pipeline, each, kind, wanted), chunks, options.jobs)
-    from treegraft.pipeline.scale.workers import render_on_ray
-
-    return render_on_ray(
-        chunks,
-        kind,
-        wanted,
-        address=options.ray,
+    return ray_workers(
+        options.ray,
+        reader,
+        sources,
+        pipeline.conventions,
+        options_in(options),
         model=model_folder(options.model),
         encoder=options.encoder,
         device=options.device,
@@ -128,22 +129,28 @@ def _parse_stream(options: argparse.Namespace) -> None:
 
     from treegraft.pipeline.documents.stream import SentenceStream
     from treegraft.pipeline.parsing.decoding import report_statuses
-    from treegraft.pipeline.views.stream import frame, shares
+    from treegraft.pipeline.views.stream import frame, render, shares
 
     pipeline, kind = _load(options), options.format or "brackets"
-    stream = SentenceStream(reader, sources, pipeline.conventions, pipeline.check_tag)
-    work = stream if options.ray else shares(stream)  # a Ray task is slow to start
     opening, closing = frame(kind, f"{len(sources):,} files" if sources[1:] else sources[0].name)
     statuses: Counter[str] = Counter()
     write_all([opening])
     out = sys.stdout  # which is not ours while Ray is connected
+    stream: SentenceStream | RayWorkers
     with ExitStack() as stack:
+        if options.ray:
+            stream = stack.enter_context(_ray_workers(options, reader, sources, pipeline))
+            rendered = stream.stream(kind)
+        else:
+            stream = SentenceStream(reader, sources, pipeline.conventions, pipeline.check_tag)
+            work = partial(render, pipeline, output_format=kind, options=options_in(options))
+            rendered = ordered_map(work, shares(stream), options.jobs)
         bar = None
         if sys.stderr.isatty():  # tqdm is slow to import
             from treegraft.pipeline.support.progress import progress_bar
 
             bar = stack.enter_context(progress_bar("parse", "sentences"))
-        for text, counted in _render(pipeline, work, kind, options):
+        for text, counted in rendered:
             if bar is not None:
                 bar.clear()
             write_all([text], out)
@@ -158,19 +165,17 @@ def _parse_stream(options: argparse.Namespace) -> None:
 def _parse_corpus(options: argparse.Namespace) -> None:
     from treegraft.pipeline.models.saved import model_folder
     from treegraft.pipeline.scale.corpus import CorpusJob, parse_corpus, resumed_reader
+    from treegraft.pipeline.scale.folders import output_folder
+    from treegraft.pipeline.scale.threads import Threads
 
-    folder = Path(options.output).expanduser()
-    reader, sources = find_inputs(options, folder)
+    folder = output_folder(options.output)
+    reader, sources = find_inputs(options, folder.path)
     reader = resumed_reader(reader, folder)
     if not reader.as_released:
         check_inputs(reader, sources)
     pipeline = _load(options)
     shard_words = options.shard_words or _SHARD_WORDS
-    parse_corpus(
-        sources,
-        folder,
-        CorpusJob(reader, shard_words, pipeline.conventions.abbreviations, options_in(options)),
-        model_folder(options.model),
-        pipeline,
-        lambda chunks: _render(pipeline, chunks, "jsonl", options),
-    )
+    job = CorpusJob(reader, shard_words, pipeline.conventions.abbreviations, options_in(options))
+    here = Threads(reader, sources, pipeline, job.options, options.jobs)
+    workers = _ray_workers(options, reader, sources, pipeline) if options.ray else nullcontext(here)
+    parse_corpus(folder, job, model_folder(options.model), here, workers)

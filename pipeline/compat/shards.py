@@ -8,12 +8,18 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Iterable, Iterator
-from pathlib import Path
 from typing import NamedTuple
 
 import pyarrow.parquet
 
-from treegraft.pipeline.scale.shards import BadDocument, Found, Shard, stored_errors, stored_shards
+from treegraft.pipeline.scale.folders import Folder
+from treegraft.pipeline.scale.shards import (
+    BadDocument,
+    Found,
+    Shard,
+    stored_contents,
+    stored_shards,
+)
 from treegraft.pipeline.text.inputs import Sentence
 from treegraft.pipeline.text.tokens import Token
 
@@ -30,13 +36,15 @@ class _Stretch(NamedTuple):
 
 
 def missing_shards(
-    folder: Path, found: Iterable[Found | BadDocument], shard_words: int
+    folder: Folder, found: Iterable[Found | BadDocument], shard_words: int
 ) -> Iterator[Shard]:
     """The shards that ``folder`` lacks, given all that the input has under today's rules."""
     stored = stored_shards(folder)
-    known_errors = {_place(error) for path in stored.values() for error in stored_errors(path)}
+    known_errors = {
+        _place(error) for name in stored.values() for error in stored_contents(folder, name)[1]
+    }
     shard, words = Shard(0), 0
-    for item in _uncovered(found, _stretches(stored)):
+    for item in _uncovered(found, _stretches(folder, stored)):
         if isinstance(item, _Stretch):
             if shard.number not in stored and (shard.sentences or shard.errors):
                 yield shard
@@ -59,9 +67,11 @@ def _place(error: BadDocument) -> tuple[object, ...]:
     return error["file"], error["document"]
 
 
-def _stretches(stored: dict[int, Path]) -> Iterator[_Stretch]:
-    for number, path in stored.items():
-        table = pyarrow.parquet.read_table(path, columns=["document", "sentence", "start", "end"])
+def _stretches(folder: Folder, stored: dict[int, str]) -> Iterator[_Stretch]:
+    for number, name in stored.items():
+        with folder.reading(name) as stream:
+            columns = ["document", "sentence", "start", "end"]
+            table = pyarrow.parquet.ParquetFile(stream).read(columns, use_threads=False)
         stretch = None
         for document, sentence, start, end in zip(*table.to_pydict().values(), strict=True):
             if stretch and (document, sentence) == (stretch.document, stretch.last + 1):

@@ -33,12 +33,9 @@ class SentenceStream:
         check_tag: Callable[[str], object] | None = None,
     ) -> None:
         self._reader, self._sources = reader, sources
-        self._conventions, self._check_tag = conventions, check_tag
-        self._language = LanguageCheck(conventions)
-        self._noted: set[str] = set()
-        self._number = self._faults = self._blanks = 0
-        self._last_fault: InputError | None = None
-        self._first_blank: InputError | None = None
+        self._splitter = Splitter(conventions, check_tag, has_several=len(sources) > 1)
+        self._faults = Faults()
+        self._number = 0
         self._may_wait = False  # whether the input's next part may be long due
 
     def __iter__(self) -> Iterator[list[Sentence]]:
@@ -60,13 +57,11 @@ class SentenceStream:
             source = each if isinstance(each, Source) else each.source
             self._may_wait = not os.path.isfile(source.path)
             for document in self._reader.read(each):
+                if document.fault:
+                    self._faults.add(document.fault, is_blank=document.is_blank)
                 if document.is_blank:
-                    self._blanks += 1
-                    self._first_blank = self._first_blank or document.fault
                     yield document, iter(())
-                elif document.fault:
-                    self._report(document.fault)
-                else:
+                elif not document.fault:
                     yield document, self._sentences(document, source)
 
     def finish(self) -> None:
@@ -75,40 +70,94 @@ class SentenceStream:
         Raises:
             InputError: A document was bad, or no row had a text.
         """
-        self._language.judge()
-        if self._first_blank and not self._number and not self._faults:
-            raise self._first_blank
-        if first := self._first_blank:
-            notify(f"{first.file}:{first.line}: this row has no text; {self._blanks:,} in all")
-        if self._last_fault and self._faults == 1:
-            raise self._last_fault
-        if self._last_fault:
-            self._report(self._last_fault)
-            raise InputError(f"{self._faults - 1:,} documents could not be read")
+        self._splitter.finish()
+        self._faults.finish()
 
     def _sentences(self, document: Document, source: Source) -> Iterator[list[Sentence]]:
+        try:
+            for chunk in self._splitter.sentences(document, source):
+                for sentence in chunk:
+                    sentence.number = self._number = self._number + 1
+                self._faults.has_sentences |= bool(chunk)
+                yield chunk
+        except InputError as error:
+            self._faults.add(error)
+
+
+class Splitter:
+    """Gives documents' sentences their ``index`` and ``document``, and the user each note once."""
+
+    def __init__(
+        self,
+        conventions: Conventions,
+        check_tag: Callable[[str], object] | None,
+        *,
+        has_several: bool,
+    ) -> None:
+        self._conventions, self._check_tag = conventions, check_tag
+        self._has_several = has_several  # files
+        self._language = LanguageCheck(conventions)
+        self._noted: set[str] = set()
+
+    def sentences(
+        self, document: Document, source: Source, *, is_judged: bool = True
+    ) -> Iterator[list[Sentence]]:
+        """A document's sentences; with ``is_judged`` they may be noted as a foreign language's.
+
+        Raises:
+            InputError: It is bad. What precedes the fault has been yielded.
+        """
         file = display_name(source.path)
         name = file if document.row is None else f"{file}:{document.row}"
-        is_named = document.row is not None or len(self._sources) > 1 or source.in_folder
+        is_named = document.row is not None or self._has_several or source.in_folder
         index = 0
         try:
             for chunk in document.sentences(self._conventions, self._check_tag, self._noted, name):
                 for sentence in chunk:
-                    sentence.number = self._number = self._number + 1
                     sentence.document = document.id if is_named else None
                     sentence.index, index = index, index + bool(sentence.words)
-                self._language.look_at(chunk, file)
+                if is_judged:
+                    self._language.look_at(chunk, file)
                 yield chunk
         except InputError as error:
-            self._report(error.at(name))
-        else:
-            if not index and document.row is None and document.form in ("html", "markdown"):
-                if "prose" not in self._noted:
-                    notify(f"{file}: there is no prose here; --input-format text would read it all")
-                self._noted.add("prose")
+            raise error.at(name) from None
+        if not index and document.row is None and document.form in ("html", "markdown"):
+            if "prose" not in self._noted:
+                notify(f"{file}: there is no prose here; --input-format text would read it all")
+            self._noted.add("prose")
 
-    def _report(self, fault: InputError) -> None:
-        """Print the fault before this one. The last is held back, to end the command with."""
-        if self._last_fault and self._faults <= _MOST_FAULTS:
-            notify(str(self._last_fault))
-        self._last_fault, self._faults = fault, self._faults + 1
+    def finish(self) -> None:
+        """Give the last note."""
+        self._language.judge()
+
+
+class Faults:
+    """Gives each bad document a line. The last is held back, to end the command with."""
+
+    def __init__(self) -> None:
+        self.has_sentences = False
+        self._count = self._blanks = 0
+        self._last: InputError | None = None
+        self._first_blank: InputError | None = None
+
+    def add(self, fault: InputError, *, is_blank: bool = False) -> None:
+        """Take a document's fault. Rows that only lack a text share one line."""
+        if is_blank:
+            self._blanks += 1
+            self._first_blank = self._first_blank or fault
+            return
+        if self._last and self._count <= _MOST_FAULTS:
+            notify(str(self._last))
+        self._last, self._count = fault, self._count + 1
+
+    def finish(self) -> None:
+        """Raise an `InputError` if a document was bad, or no row had a text."""
+        if self._first_blank and not self.has_sentences and not self._count:
+            raise self._first_blank
+        if first := self._first_blank:
+            notify(f"{first.file}:{first.line}: this row has no text; {self._blanks:,} in all")
+        if self._last and self._count == 1:
+            raise self._last
+        if self._last:
+            self.add(self._last)
+            raise InputError(f"{self._count - 1:,} documents could not be read")

@@ -4,19 +4,21 @@ from __future__ import annotations
 
 import io
 import json
+import re
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import pyarrow as pa
 import pyarrow.json
 import pyarrow.parquet
 
-from treegraft.parser.support.files import replacing, write_text
+from treegraft.parser.support.errors import InputError
 from treegraft.pipeline.parsing.options import ParseOptions
+from treegraft.pipeline.scale.folders import Folder
 from treegraft.pipeline.text.inputs import Sentence
 
 ERRORS = "errors.jsonl"
+_SHARD = re.compile(r"part-([0-9]{7})\.parquet")
 _ERRORS_KEY = b"treegraft.errors"
 _ANALYSIS = [
     ("tree", pa.string()),
@@ -45,7 +47,7 @@ configs:
 Sentences parsed by Treegraft. The trees are model-labelled.
 """
 
-BadDocument = dict[str, str | int | None]  # a line of ERRORS
+BadDocument = dict[str, Any]  # a line of ERRORS
 
 
 class Found(NamedTuple):
@@ -68,17 +70,17 @@ class Shard:
     def add(self, found: Found) -> None:
         """Append a sentence."""
         tokens = found.sentence.tokens
+        found.sentence.document = None  # it has a column, so the parse need not name it
         self.sentences.append(found.sentence)
         self.places.append((found.document, found.number, tokens[0].start, tokens[-1].end))
 
-    def path(self, folder: Path) -> Path:
-        """Where the shard lies once it is whole."""
-        return folder / f"part-{self.number:07}.parquet"
+    @property
+    def name(self) -> str:
+        """That of its file."""
+        return f"part-{self.number:07}.parquet"
 
-    def write(
-        self, folder: Path, parses: str, options: ParseOptions, has_relations: bool = False
-    ) -> None:
-        """Save the shard, given its parses as JSON lines."""
+    def encode(self, parses: str, options: ParseOptions, has_relations: bool) -> bytes:
+        """The content of its file, given its parses as JSON lines."""
         analysis = _ANALYSIS + [("constituents", pa.list_(_CONSTITUENT))] * options.confidence
         analysis += _DEPENDENCIES * has_relations
         fields = [("text", pa.string()), ("tokens", pa.list_(_TOKEN)), *analysis]
@@ -94,45 +96,45 @@ class Shard:
             values = [place[column] for place in self.places]
             kind = pa.int64() if column else pa.string()
             table = table.add_column(column, name, pa.array(values, kind))
-        with (
-            replacing(self.path(folder)) as temporary,
-            pyarrow.parquet.ParquetWriter(temporary, table.schema, compression="zstd") as writer,
-        ):
+        content = io.BytesIO()
+        with pyarrow.parquet.ParquetWriter(content, table.schema, compression="zstd") as writer:
             if len(table):
                 writer.write_table(table)
             # Kept in the shard, the errors are saved exactly when its sentences are.
             writer.add_key_value_metadata({_ERRORS_KEY: json.dumps(self.errors)})
+        return content.getvalue()
 
 
-def write_card(folder: Path) -> None:
+def write_card(folder: Folder) -> None:
     """Make the folder a data set."""
-    with write_text(folder / "README.md") as out:
-        out.write(_CARD)
+    with folder.writing("README.md") as path:
+        path.write_bytes(_CARD.encode())
 
 
-def stored_shards(folder: Path) -> dict[int, Path]:
-    """The shards that are whole, by their numbers, in order."""
-    paths = sorted(folder.glob("part-" + "[0-9]" * 7 + ".parquet"))
-    return {int(path.stem.removeprefix("part-")): path for path in paths}
+def stored_shards(folder: Folder) -> dict[int, str]:
+    """The names of the shards that are whole, by their numbers, in order."""
+    matches = map(_SHARD.fullmatch, sorted(folder.names()))
+    return {int(match[1]): match[0] for match in matches if match}
 
 
-def has_rows(path: Path) -> bool:
-    """Whether a shard has any sentence."""
-    return bool(pyarrow.parquet.read_metadata(path).num_rows)
+def stored_contents(folder: Folder, name: str) -> tuple[int, list[BadDocument]]:
+    """The number of a shard's sentences, and the bad documents that it lists."""
+    with folder.reading(name) as stream:
+        try:
+            footer = pyarrow.parquet.read_metadata(stream)
+        except pa.ArrowInvalid:
+            cause = "this shard is damaged; delete it, and run the same command again"
+            raise InputError(cause, f"{folder.name}/{name}") from None
+    return footer.num_rows, json.loads(footer.metadata[_ERRORS_KEY])
 
 
-def stored_errors(path: Path) -> Any:
-    """The bad documents that a shard lists."""
-    return json.loads(pyarrow.parquet.read_metadata(path).metadata[_ERRORS_KEY])
-
-
-def summarize(folder: Path) -> tuple[int, int]:
-    """Gather the shards' errors into one file, and count the sentences and the errors."""
-    sentences = errors = 0
-    with write_text(folder / ERRORS) as out:
-        for path in stored_shards(folder).values():
-            found = stored_errors(path)
+def summarize(folder: Folder) -> tuple[int, int, BadDocument | None]:
+    """Gather the errors into one file. Give the counts of sentences and errors, and the first."""
+    sentences, errors, first = 0, 0, None
+    with folder.writing(ERRORS) as path, open(path, "w", encoding="utf-8", newline="\n") as out:
+        for name in stored_shards(folder).values():
+            rows, found = stored_contents(folder, name)
             out.writelines(json.dumps(error) + "\n" for error in found)
-            sentences += pyarrow.parquet.read_metadata(path).num_rows
-            errors += len(found)
-    return sentences, errors
+            sentences, errors = sentences + rows, errors + len(found)
+            first = first or next(iter(found), None)
+    return sentences, errors, first

@@ -4,6 +4,7 @@ import datasets
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
+from pyarrow import fs
 
 from tests.support import TINY_MODEL, refusal, run
 
@@ -82,3 +83,18 @@ def test_other_results_are_never_mixed_in_or_overwritten(corpus, tmp_path, write
     assert shards(tmp_path / "out") == before
     assert "not empty" in refusal(*PARSE, corpus / "a.txt", "-o", corpus / "rows")
     assert "--output" in refusal(*PARSE, corpus, status=2)
+
+
+def test_an_object_store_gets_the_same_files_and_resumes(corpus, tmp_path, monkeypatch):
+    (bucket := tmp_path / "bucket").mkdir()
+    store = fs.SubTreeFileSystem(str(bucket), fs.LocalFileSystem())
+    monkeypatch.setattr("treegraft.pipeline.scale.folders.StoreFolder._store", store)
+    run(*PARSE, corpus, "-o", tmp_path / "out")
+    job = [*PARSE, corpus, "-o", "s3://key:se/cret@bucket/out?region=x"]
+    assert "s3://bucket/out: 7 sentences; 5 bad" in run(*job).err
+    min(bucket.glob("*.parquet")).unlink()
+    assert "from an earlier run" in run(*job).err
+    assert shards(bucket) == shards(tmp_path / "out")
+    assert (bucket / "errors.jsonl").read_text() == (tmp_path / "out/errors.jsonl").read_text()
+    assert refusal(*job, "-k", 2).startswith("s3://bucket/out: these shards come from")
+    assert "s3://BUCKET/PATH" in refusal(*PARSE, corpus, "-o", "ftp://host/out")

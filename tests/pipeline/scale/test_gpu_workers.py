@@ -15,10 +15,10 @@ import ray
 
 init = functools.partial(ray.init, num_cpus=1, num_gpus=1)
 with mock.patch("ray.init", init), connected(LOCAL):
-    done = ray.data.from_items([1, 2, 3], override_num_blocks=3).map(
-        lambda _: {"process": os.getpid(), "gpus": len(ray.get_gpu_ids())},
-        **task_needs(True),
-    ).take_all()
+    task = ray.remote(**task_needs(True))(
+        lambda: {"process": os.getpid(), "gpus": len(ray.get_gpu_ids())}
+    )
+    done = ray.get([task.remote() for _ in range(3)])
     assert len(done) == 3 and done == [{"process": done[0]["process"], "gpus": 1}] * 3, done
 """
 
