@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import atexit
 import errno
+import gc
 import io
 import os
 import sys
@@ -43,6 +45,10 @@ def main(arguments: list[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="backslashreplace", newline="\n")
+    if arguments is None:
+        # The process is ours. Searching its modules for garbage would take a tenth of the start.
+        gc.set_threshold(200_000)
+        atexit.register(gc.freeze)
     try:
         try:
             return _dispatch(sys.argv[1:] if arguments is None else arguments)
