@@ -23,7 +23,7 @@ _SPLINTERS = [bytes([byte]) for byte in b"()[]{}<>\t\n\r :;,.|*^#\\-=019e\"'/&$\
 @st.composite
 def damaged(draw, text):
     """A file's bytes with a few pieces cut out, put in or doubled."""
-    data = text.encode()
+    data = text if isinstance(text, bytes) else text.encode()
     for _ in range(draw(st.integers(1, 4))):
         start = draw(st.integers(0, len(data)))
         end = start + draw(st.sampled_from([0, 0, 1, 1, 3, 12, 10_000]))

@@ -101,7 +101,10 @@ def _records(lines: Iterable[Line], delimiter: str) -> Iterator[Record]:
             raise InputError(f"a row is over the limit of {_MOST_COLUMNS:,} cells", line=number)
         if has_quoting and '"' in text:
             taken = [line]
-            cells = _quoted(following(taken), delimiter)
+            cells = _quoted(following(taken), delimiter, spaces=f'{delimiter} "' in text)
+            if cells is None and taken[-1][1].rstrip().endswith('"'):  # with blanks after it
+                *first, last = (each for _, each in taken)
+                cells = _quoted([*first, last.rstrip()], delimiter)
             # Most TSV has no quoting, and a text there may well begin with a quotation mark.
             if cells is None and len(taken) > 1 and delimiter in ("\t", _NO_DELIMITER):
                 has_quoting = False
@@ -111,7 +114,7 @@ def _records(lines: Iterable[Line], delimiter: str) -> Iterator[Record]:
                 raise InputError(cause, line=number)
             elif cells is None and delimiter not in ("\t", _NO_DELIMITER):
                 if '\\"' in text:
-                    cells = _quoted([text], delimiter, "\\")
+                    cells = _quoted([text], delimiter, escape="\\")
                 if cells is None and (text.count('"') % 2 or f'"{delimiter}' in text):
                     yield number, InputError("the quotes of this row do not pair up")
                     continue
@@ -120,10 +123,12 @@ def _records(lines: Iterable[Line], delimiter: str) -> Iterator[Record]:
             yield number, cells
 
 
-def _quoted(lines: Iterable[str], delimiter: str, escape: str | None = None) -> list[str] | None:
+def _quoted(
+    lines: Iterable[str], delimiter: str, *, escape: str | None = None, spaces: bool = False
+) -> list[str] | None:
     """The first row of these lines by RFC 4180, or None if it breaks those rules."""
     rows = csv.reader(
-        lines, delimiter=delimiter, escapechar=escape, skipinitialspace=False, strict=True
+        lines, delimiter=delimiter, escapechar=escape, skipinitialspace=spaces, strict=True
     )
     try:
         return next(rows)

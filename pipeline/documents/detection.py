@@ -21,7 +21,7 @@ _NAMED = {
     "jsonl": "jsonl ndjson jsonlines",
     "parquet": "parquet pq",
     "html": "html htm xhtml shtml",
-    "markdown": "md markdown mdown mkd rmd",
+    "markdown": "md markdown mdown mkd mdx qmd rmd",
     "subtitles": "srt vtt",
     "docx": "docx docm dotx",
 }
@@ -95,6 +95,8 @@ def binary_format(source: Source) -> str | None:
 def text_format(source: Source, start: str) -> str | None:
     """The format of a file that begins with ``start``; None is running text."""
     named, seen = by_extension(source), by_content(start)
+    if named in BINARY:
+        return None  # it is empty
     if named in ("json", "jsonl"):
         return named
     # Content overrules a name only where it leaves no doubt.

@@ -27,6 +27,10 @@ _FRONT_MATTER = re.compile(
     r"(---|\+\+\+)\s*?[\r\n](?=\s*[\w#\"'\[-]+.*[:=])(?s:.*?)[\r\n](?:\1|\.\.\.)"
 )
 _TOO_DEEP = re.compile(rf"(?m)^(?:[ \t]*+(?:>|[-+*][ \t]|\d++[.)][ \t])){{{MAX_NESTING + 1}}}")
+# Lines for a site's generator or for Pandoc, and displayed formulas
+_DIRECTIVE = re.compile(
+    r"(?m)^(?::::.*|\{[%{].*[%}]\}\s*?|\$\$(?:[^$\n]|\n(?!\s*?\n)){1,2000}+\$\$\s*?)$"
+)
 _LONE_RETURN = re.compile(r"\r(?!\n)")
 
 
@@ -40,6 +44,7 @@ def read_markdown(blocks: Iterable[str], prose: Prose) -> Iterator[str]:
     if deep := _TOO_DEEP.search(source):
         line = source.count("\n", 0, deep.start()) + 1
         raise InputError(f"the nesting is over the limit of {MAX_NESTING} levels", line=line)
+    source = _DIRECTIVE.sub(lambda found: re.sub(r"\S", " ", found[0]), source)
     page = Page(source, prose)
     front = _FRONT_MATTER.match(source)
     hidden = 0
@@ -53,12 +58,12 @@ def read_markdown(blocks: Iterable[str], prose: Prose) -> Iterator[str]:
                 page.read_tags(start, end)
         elif hidden:
             continue
-        elif kind in ("Text", "Code"):
-            found = source.find(value, start, end)  # code lies between its backticks
-            if found < 0 and kind == "Code":
-                value = source[start:end].strip("`")
-                found = source.find(value, start, end)
-            page.words(value, *((start, end) if found < 0 else (found, found + len(value))))
+        elif kind == "Text":
+            page.words(value, start, end)
+        elif kind == "Code":
+            code = source[start:end].strip("`")
+            start += (end - start - len(code)) // 2
+            page.words(code, start, start + len(code))
         elif kind == "FootnoteReference":
             page.words(source[start:end], start, end)
         elif kind == "InlineHtml":

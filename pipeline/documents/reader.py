@@ -123,6 +123,8 @@ class DocumentReader:
             format = _RELEASED_TABLES.get(source.extension, asked)
         else:
             format = detection.binary_format(source) or asked
+            if format != asked and asked in (*TABLES, "docx"):
+                raise InputError(f"this is {NAMES[format]}, not {NAMES[asked]}", source.path)
             named = detection.by_extension(source)
             if format == AUTO and named in BINARY and not _is_empty(source):
                 format = named

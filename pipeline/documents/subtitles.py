@@ -13,7 +13,7 @@ from treegraft.parser.support.limits import MAX_PAGE
 from treegraft.pipeline.documents.html import whole_text
 from treegraft.pipeline.text.prose import BOUNDARY, Prose
 
-_TIME = r"(?:(\d{1,4}):)?(\d\d?):(\d\d?)(?:[,.:](\d{1,3}))?"
+_TIME = r"(?:(\d{1,4}):|(?=[\d:]++\.))(\d\d?):(\d\d?)(?:[,.:](\d{1,3}))?"
 _TIMING = re.compile(rf"\s*{_TIME}\s*-{{1,2}} ?>\s*{_TIME}(?:\s.*)?")
 _BROKEN_TIMING = re.compile(r"\s*\d+:\d\d:\d\d[,.]|.*\d\s*-->")
 _LINE = re.compile(r"([^\r\n]*+)(?:\r\n?|\n|$)")

@@ -26,7 +26,7 @@ _MARKUP = pattern(
 )
 _RAISED_TEXT = pattern(r"[0-9]{1,3}(?:[,–-] ?[0-9]{1,3}){0,20}(?=</(?i:sup)>)")
 _REST_OF_LINE = pattern(r"[^\r\n]{0,2000}")
-_MENTION = pattern(r"(?i)\b(?:an?|the) $")
+_MENTION = pattern(r" (?:tag|element)s?\b")
 _RAISED = str.maketrans("0123456789-–−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻⁻⁻")
 _NUMBERS = pattern(r"[\s,–−-]*+[0-9][\s0-9,–−-]*+")
 
@@ -79,8 +79,7 @@ def _is_tag(match: re.Match[str]) -> bool:
     text, (start, end), tag = match.string, match.span(), match["tag"].lower()
     if match["attributes"]:
         return True
-    is_spaced = text[end : end + 1] in ("", " ", "\r", "\n")
-    if is_spaced and _MENTION.search(text, max(0, start - 5), start):
+    if _MENTION.match(text, end):
         return False
     if match["closing"] or match["empty"] or tag in ("br", "hr", "li") or match["tag"] == "p":
         return True
