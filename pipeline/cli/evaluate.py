@@ -10,6 +10,7 @@ import os
 from collections.abc import Iterable
 from typing import Any
 
+from treegraft.parser.support.errors import notify
 from treegraft.pipeline.cli.arguments import command
 from treegraft.pipeline.cli.treebank_flags import add_treebank_flags
 
@@ -86,6 +87,8 @@ def main(arguments: list[str]) -> None:
         whole_tags=options.whole_tags,
         spmrl=spmrl,
     )
+    if "measures" in scores and (options.params or options.ignore or options.evalb):
+        notify("CoNLL-U is scored whole, so --params, --ignore and --evalb change nothing")
     if options.json:
         print(json.dumps(scores))
     elif "measures" in scores:

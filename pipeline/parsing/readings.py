@@ -21,7 +21,7 @@ UNSATISFIED = "unsatisfied"  # only a steered parse can be
 
 def has_relations(inventory: Inventory) -> bool:
     """Whether some supertags are those of a dependency treebank."""
-    return is_dependency_supertag(inventory.texts[0])
+    return is_dependency_supertag(inventory.supertag(0).text)
 
 
 class Reading(NamedTuple):

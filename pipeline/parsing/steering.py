@@ -158,6 +158,8 @@ def _demand(given: Any, length: int, labels: Collection[str]) -> Demand:
             " tokens count from 0, and the end is excluded"
         )
     if label is not None and label not in labels:
-        hint = nearest(str(label).upper(), labels)
+        # Categories are in capitals, and a dependency model's relations are not.
+        is_lower = sum(map(str.islower, labels)) > len(labels) / 2
+        hint = nearest(str(label).lower() if is_lower else str(label).upper(), labels)
         raise InputError(f"the model has no label {excerpt(str(label))}; {hint}")
     return Demand(start, end, label)

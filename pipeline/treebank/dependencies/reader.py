@@ -22,11 +22,12 @@ from treegraft.pipeline.text.conllu import (
     split_row,
 )
 from treegraft.pipeline.text.multiwords import WrittenToken
+from treegraft.pipeline.text.patterns import pattern
 from treegraft.pipeline.text.sentence import Sentence
 
 Lines = Iterable[tuple[int, str]]
 
-_FIRST_ROW = re.compile(r"\d+(?:[-.]\d+)? *\t(?:[^\t]*\t){5} *(?:\d+|_) *\t")
+_FIRST_ROW = pattern(r"\d+(?:[-.]\d+)? *\t(?:[^\t]*\t){5} *(?:\d+|_) *\t")
 _LONGEST_HEADER = 10_000  # lines of comments
 
 
