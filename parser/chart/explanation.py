@@ -73,21 +73,29 @@ def _nearest_miss(probe: Probe, anchorer: Anchorer, sentence: Sentence) -> str |
         forgiving = (probe(*question, clashes=most + 1) for most in range(_MOST_FORGIVEN))
         forest = next(filter(None, forgiving), forest)
     misses = [
-        replay(derivation, anchorer.grammar, least=1).failures
+        (failures, derivation.weight)
         for derivation in islice(forest.derivations(), _CANDIDATES)
+        if (failures := replay(derivation, anchorer.grammar, least=1).failures)
     ]
-    failures = min(filter(None, misses), key=_distance, default=None)
-    if failures is None:
+    if not misses:
         return "the words have a parse, which the search did not keep"
+    failures, _ = min(misses, key=lambda miss: _distance(*miss))
     first, *rest = failures
     more = f"; the nearest parse fails in {len(rest)} more place(s)" if rest else ""
     return f"{first}{more}"
 
 
-def _distance(failures: list[Failure]) -> tuple[int, int, int]:
-    """Nearly any phrase is a sentence but for the start features, so they say the least."""
+def _distance(failures: list[Failure], weight: float) -> tuple[int, int, int, float, int]:
+    """Of parses that fail equally often, the likeliest to be the one that was meant comes first.
+
+    Nearly any phrase is a sentence but for the start features, so they say the least. A word that
+    clashes with its own tree, as "engineers" does with a gerund's, is mostly just misread. The
+    number of features comes last, since one fault can show in several, as in number and person.
+    """
     starts = sum(failure.is_start for failure in failures)
-    return len(failures), starts, sum(len(failure.causes) for failure in failures)
+    misread = sum(not failure.is_joint for failure in failures)
+    causes = sum(len(failure.causes) for failure in failures)
+    return len(failures), starts, misread, round(weight, 9), causes
 
 
 def _dead_end(probe: Probe, anchorer: Anchorer, sentence: Sentence) -> str:

@@ -39,12 +39,16 @@ class _Used(Protocol):
 
 
 class Failure(NamedTuple):
-    """A step of a derivation that fails: where, and each feature's clash, or another cause."""
+    """A step of a derivation that fails: where, and each feature's clash, or another cause.
+
+    It ``is_joint`` if it lies where two trees join, and not within one tree and its word.
+    """
 
     place: str
     causes: list[str]
     is_start: bool = False
     is_clash: bool = True
+    is_joint: bool = False
 
     def __str__(self) -> str:
         what = "features clash" if self.is_clash else "a constraint fails"
@@ -216,10 +220,12 @@ class _Replayer:
             if other.kind == AUXILIARY:
                 foot = [each.kind for each in other.form.nodes].index(FOOT)
                 pairs.append((other.bottoms[foot], own.bottoms[site]))
+            known = len(self._failures)
             self._unify(own, place, *pairs)
             if other.kind != INITIAL and node.adjoins and not self._allows(node, other):
                 cause = f"only {', '.join(sorted(node.adjoins))} may adjoin"
                 self._failures.append(Failure(place, [cause], is_clash=False))
+            self._failures[known:] = [f._replace(is_joint=True) for f in self._failures[known:]]
 
     def _allows(self, node: Node, other: _Instance) -> bool:
         members = self._grammar.members()

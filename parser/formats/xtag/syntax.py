@@ -22,6 +22,7 @@ _WORD = re.compile(r"<<ENTRY>>(.+?)<<POS>>([^\W\d]+)")
 _ANY_LEMMA = "%s"  # in the file of defaults
 _DEFAULT = 0.25  # the weight of a default: less than an empty leaf's, so it only breaks ties
 _PREMODIFIER = re.compile("β[A-Z]")  # a name spells its tree's leaves, the anchor in capitals
+_NO_COMPARATIVE = re.compile(r"#Ad?_compar-")
 _FUNCTION_WORDS = {"N": "D", "Ad": "P"}  # determiners as nouns, and prepositions as adverbs
 # The trees' category for each of the morphology's parts of speech, unless a file says otherwise.
 _CATEGORIES = {"PropN": "N", "Pron": "N", "Adv": "Ad", "Part": "PL", "Prep": "P", "Det": "D"}
@@ -104,6 +105,9 @@ class Syntax:
                 lines = [*lines, *self._defaults(analysis, category)]
             if _is_modal(analysis):
                 lines = [line for line in lines if not line.is_family]
+            # Every adjective is listed as no comparative, which is true of its lemma only.
+            if "COMP" in analysis.marks:
+                lines = [e._replace(templates=_NO_COMPARATIVE.sub("", e.templates)) for e in lines]
             analysis = analysis._replace(part=category)
             yield from (self._entry(word, analysis, line) for line in lines)
             if not lines:

@@ -44,6 +44,17 @@ def test_a_rejection_says_why(write, grammar, sentence, reason):
     assert ChartParser(load_grammar(write(grammar))).parse(sentence).reason == reason
 
 
+@pytest.mark.parametrize(
+    ("weights", "blamed"), [((1, 1, 2), "two"), ((1, 2, 1), "three"), ((0, 5, 6), "two")]
+)
+def test_of_equally_near_parses_the_likeliest_is_reported(write, weights, blamed):
+    grammar = """(initial (S N![f=x, g=x] b)
+        :name one :weight {} (N[f=x][f=y] a)
+        :name two :weight {} (N[f=y, g=y] a)
+        :name three :weight {} (N[f=y] a))""".format(*weights)
+    assert f"where {blamed} " in ChartParser(load_grammar(write(grammar))).parse("a b").reason
+
+
 def test_what_could_follow_respects_crossing_dependencies():
     parser = ChartParser(load_grammar(GRAMMARS / "anbncndn.tag"))
     assert parser.parse("a a b b c").reason == "the sentence ends early; 'c' could follow"

@@ -81,6 +81,10 @@ def test_the_english_grammars_own_examples(corpora):
     ]
     assert "(NP (D a) (NP (N cow)))" in str(english.parse("John was a cow").best().derived_tree())
     assert "case is acc against nom" in english.parse("Her saw him.").reason
+    for sentence in ("A engineers arrived.", "The engineers arrives."):
+        assert "agr.num is" in english.parse(sentence).reason
+    compared = ["She is older than him.", "The bigger dog barked.", "She is old than him."]
+    assert [bool(english.parse(each)) for each in compared] == [True, True, False]
 
 
 def test_english_agreement_case_and_verb_forms(corpora):
