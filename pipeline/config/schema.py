@@ -232,6 +232,7 @@ class Settings:
     encoder_dir: str | None = None
     cache_dir: str | None = None
     stages: list[str] = field(default_factory=lambda: list(STAGES))
+    force: list[str] = field(default_factory=list)  # stages to do even if they are up to date
     seed: int = _within(1, 0, 2**31 - 1)
     device: str = "auto"
     threads: int | None = _within(None, 1, 1024)

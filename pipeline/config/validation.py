@@ -45,7 +45,7 @@ def to_settings(config: DictConfig) -> Settings:
     settings.encoder = _encoder(settings.encoder)
     for split in SPLITS:
         setattr(settings.data, split, _sources(getattr(settings.data, split), f"data.{split}"))
-    for stage in settings.stages:
+    for stage in (*settings.stages, *settings.force):
         if stage not in STAGES:
             raise InputError(f"there is no stage {stage}; {nearest(stage, STAGES)}")
     _check(settings, "")

@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 import hydra
-from hydra._internal.callbacks import Callbacks
 from hydra.core.global_hydra import GlobalHydra
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.plugins import Plugins
@@ -25,11 +24,12 @@ from treegraft.pipeline.config.schema import Settings
 from treegraft.pipeline.config.validation import to_settings
 from treegraft.pipeline.scale.cluster import LOCAL, connected
 from treegraft.pipeline.stages.hashes import hash_value
-from treegraft.pipeline.stages.runner import run_stages
+from treegraft.pipeline.stages.runner import forget_stages, run_stages
 from treegraft.pipeline.support.locks import locked
 from treegraft.pipeline.support.records import write_record
 
 _MOST_RUNS = 10_000
+_STORE = "stages"
 _QUIET = ["hydra/job_logging=none", "hydra/hydra_logging=none", "hydra.job.chdir=false"]
 
 
@@ -44,6 +44,7 @@ def run_sweep(overrides: Sequence[str], config_dir: str | None) -> list[dict[str
         for settings, point in zip(checked, points, strict=True):
             settings.run_dir = str(folder / _name(point))
         with locked(folder):
+            forget_stages(folder / _STORE, {name for each in checked for name in each.force})
             outcomes = _launch(fixed, points, checked, folder)
             runs = [
                 {"overrides": point, "folder": _name(point), **outcome}
@@ -84,11 +85,10 @@ def _launch(
 ) -> list[dict[str, Any]]:
     logs = f"hydra.sweep.dir={quoted(str(folder / 'launcher'))}"
     config = hydra.compose("config", [*_QUIET, logs, *fixed, *points[0]], return_hydra_config=True)
-    loader = GlobalHydra.instance().config_loader()
     by_folder = {settings.run_dir: settings for settings in runs}
     launcher = Plugins.instance().instantiate_launcher(
-        hydra_context=HydraContext(loader, Callbacks()),
-        task_function=partial(_job, by_folder, folder / "stages", os.getcwd(), str(Path.home())),
+        hydra_context=_hydra_context(),
+        task_function=partial(_job, by_folder, folder / _STORE, os.getcwd(), str(Path.home())),
         config=config,
     )
     shared = [each for each in fixed if not each.lstrip("+~").startswith(("hydra", "run_dir="))]
@@ -103,6 +103,17 @@ def _launch(
         except Exception as error:  # each launcher has its own types for a job that was killed
             cause = str(error).strip().partition("\n")[0] or repr(error)
             raise InputError(f"a job failed: {cause}", str(folder)) from None
+
+
+def _hydra_context() -> HydraContext:
+    """What a launcher needs.
+
+    Its callbacks have no public class. Hydra makes them only under ``@hydra.main``, which would
+    take over the command line and the errors. pyproject.toml holds Hydra to 1.3 for this.
+    """
+    from hydra._internal.callbacks import Callbacks
+
+    return HydraContext(GlobalHydra.instance().config_loader(), Callbacks())
 
 
 def _job(

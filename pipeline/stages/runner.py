@@ -5,9 +5,10 @@ from __future__ import annotations
 import importlib
 import os
 import platform
+import re
 import shutil
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import asdict
 from importlib import metadata
@@ -15,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from treegraft.parser.support.errors import InputError, notify
+from treegraft.pipeline import __version__
 from treegraft.pipeline.config.schema import STAGES, Settings
 from treegraft.pipeline.stages.evaluate import METRICS
 from treegraft.pipeline.stages.hashes import MANIFEST, hash_files, hash_value
@@ -23,7 +25,7 @@ from treegraft.pipeline.support.locks import locked
 from treegraft.pipeline.support.records import read_json, read_record, write_json, write_record
 
 _FORMAT, _VERSION = "treegraft-stage", 1
-_PACKAGES = ("treegraft", "torch", "transformers", "datasets", "numpy", "safetensors", "hydra-core")
+_PACKAGES = ("torch", "transformers", "datasets", "numpy", "safetensors", "hydra-core")
 _SECONDS = ".seconds.json"
 
 
@@ -35,10 +37,12 @@ def run_stages(settings: Settings, store: Path | None = None) -> dict[str, Any] 
     run = Path(settings.run_dir).expanduser()
     with locked(run):
         for name in STAGES:
-            if name in settings.stages and (name != "label" or settings.distill.teacher):
+            if name in (*settings.stages, *settings.force) and (
+                name != "label" or settings.distill.teacher
+            ):
                 _update(name, settings, run, store)
         write_record(run / "config.json", "treegraft-run", 1, asdict(settings))
-        if "evaluate" not in settings.stages:
+        if "evaluate" not in (*settings.stages, *settings.force):
             return None
         metrics: dict[str, Any] = read_json(run / "evaluate" / METRICS)
         write_json(run / METRICS, metrics)
@@ -56,8 +60,8 @@ def _update(name: str, settings: Settings, run: Path, store: Path | None) -> Non
         raise InputError(cause, str(final))
     recipe = {"config": stage.settings_of(settings), "inputs": stage.inputs_of(settings, run)}
     key = hash_value(recipe)
-    if _is_current(final, key):
-        notify(f"{name}: up to date")
+    if name not in settings.force and _is_current(final, key):
+        notify(f"{name}: up to date{_note_on_age(name, final)}")
         return
     manifest = {"stage": name, "key": key, "seed": settings.seed, **recipe}
     # The folder outlives an interrupted attempt, so that training can go on from its checkpoint.
@@ -78,6 +82,25 @@ def _update(name: str, settings: Settings, run: Path, store: Path | None) -> Non
     _install(work, final)
     for abandoned in run.glob(f".{name}-*.partial"):
         shutil.rmtree(abandoned)
+
+
+def forget_stages(store: Path, names: Iterable[str]) -> None:
+    """Remove these stages' results from a sweep's store, so that each is built again, once."""
+    for name in names:
+        for folder in store.glob(f"{name}-*"):
+            shutil.rmtree(folder)
+
+
+def _note_on_age(name: str, folder: Path) -> str:
+    """A later release may do a stage better, but hours of training are the user's to spend."""
+    made_by = read_record(folder / MANIFEST, _FORMAT, _VERSION).get("packages", {}).get("treegraft")
+    if not made_by or _numbers(made_by) >= _numbers(__version__):
+        return ""
+    return f", though an older release ({made_by}) made it; force=[{name}] does it again"
+
+
+def _numbers(version: str) -> list[int]:
+    return list(map(int, re.findall(r"\d+", version)))
 
 
 def _build(build: Callable[[], None], manifest: dict[str, Any], work: Path, final: Path) -> None:
@@ -143,5 +166,6 @@ def _install(work: Path, final: Path) -> None:
 def _versions() -> dict[str, str]:
     return {
         "python": platform.python_version(),
+        "treegraft": __version__,
         **{name: metadata.version(name) for name in _PACKAGES},
     }

@@ -64,6 +64,15 @@ def test_a_runs_function_tags_are_those_of_parse_and_are_scored(tiny_run):
     assert scores == json.loads(scored.out)["functions"] and scores["tags"]["-SBJ"]["f1"] > 30
 
 
+def test_force_redoes_a_stage_and_ignored_labels_are_not_scored(copy):
+    assert redone(copy, "force=[parse]") == ["parse"]
+    assert "no stage trian" in refusal("run", *TINY, f"run_dir={copy}", "force=[trian]")
+    before = read(copy / "metrics.json")["dev"]["gold_brackets"]
+    assert redone(copy, "evaluate.ignore=[PP]") == ["evaluate"]
+    phrases = (copy / "extract/dev.mrg").read_text().count("(PP")
+    assert read(copy / "metrics.json")["dev"]["gold_brackets"] == before - phrases < before
+
+
 def test_every_written_distribution_is_one_that_partage_accepts(tiny_run):
     for split in ("dev", "test"):
         sentences = [
