@@ -45,8 +45,9 @@ def _options(arguments: list[str]) -> argparse.Namespace:
     add_model(parser)
     add(
         "--format",
-        choices=("brackets", "partage", "conllu", "jsonl", "csv", "ascii", "html"),
-        help="csv has a row a phrase; partage is the tagger's distributions (default: brackets)",
+        choices=("brackets", "partage", "conllu", "conllu-ud", "jsonl", "csv", "ascii", "html"),
+        help="conllu-ud has only relations that UD allows; csv has a row a phrase;"
+        " partage is the tagger's distributions (default: brackets)",
     )
     add_parse_options(parser)
     add_jobs(parser)

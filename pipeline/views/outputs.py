@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from treegraft.parser.trees.tree import Tree, is_added
@@ -154,6 +155,7 @@ WRITERS: dict[str, Callable[[Parse, Sentence], str]] = {
     "brackets": as_brackets,
     "jsonl": as_json,
     "conllu": format_conllu,
+    "conllu-ud": partial(format_conllu, universal=True),
     "csv": as_csv,
     "ascii": as_drawing,
     "html": as_html,

@@ -93,6 +93,13 @@ def test_the_ids_of_the_k_best_are_unique_whatever_ids_are_given():
     assert comments(written, "parallel_id") == [f"# parallel_id = p/{id}" for id in ids]
 
 
+def test_conllu_ud_spells_the_operations_as_relations_that_ud_allows():
+    command = ["parse", "--model", TINY_MODEL, "--format"]
+    own, ud = (run(*command, kind, stdin="The dog left.").out for kind in ("conllu", "conllu-ud"))
+    assert "sister-adjunction" in own and "substitution" in own
+    assert ud == own.replace("sister-adjunction", "dep:sister").replace("\tsubst", "\tdep:subst")
+
+
 def test_the_text_of_raw_input_is_what_its_words_spell():
     written = parse("Our neigh-\nbours left. Why?", input_format="text")
     assert comments(written, "text") == ["# text = Our neighbours left.", "# text = Why?"]
