@@ -2,15 +2,16 @@
 
 import json
 import shutil
+import signal
 import subprocess
-import time
+import sys
 from collections import Counter
 
 import numpy as np
 import pytest
 import torch
 
-from tests.support import DATA, ROOT, TINY, TREEGRAFT, refusal, run
+from tests.support import DATA, ROOT, TINY, refusal, run
 from tests.tiny_encoders import save_tiny_encoder
 from treegraft import Pipeline
 from treegraft.pipeline.network.frozen_states import FrozenStates
@@ -92,17 +93,29 @@ def test_only_the_states_that_the_cache_lacks_are_computed(home, tmp_path, monke
     assert computed == [1] and shard.read_bytes() == whole
 
 
+DIES_AT_SHARD_3 = """
+import os, signal, sys
+from treegraft.pipeline.cli import main
+from treegraft.pipeline.training import labels
+
+def write_or_die(path, *rest, write=labels.write_shard):
+    if "00003" in path.name:
+        os.kill(os.getpid(), signal.SIGKILL)
+    write(path, *rest)
+
+labels.write_shard = write_or_die
+main(sys.argv[1:])
+"""
+
+
 def test_killed_labelling_resumes_to_the_same_bytes_and_the_student_learns(home, tmp_path):
     whole, killed = tmp_path / "whole", tmp_path / "killed"
     run(
         *student(home, whole),
         "train.optimizer=" + ("muon" if hasattr(torch.optim, "Muon") else "adamw"),
     )
-    command = [*TREEGRAFT, *student(home, killed), "stages=[label]"]
-    with subprocess.Popen(command, stderr=subprocess.DEVNULL) as process:
-        while not any(killed.glob(".label-*/.00002.safetensors")) and process.poll() is None:
-            time.sleep(0.005)
-        process.kill()
+    command = [sys.executable, "-c", DIES_AT_SHARD_3, *student(home, killed), "stages=[label]"]
+    assert subprocess.run(command, capture_output=True).returncode == -signal.SIGKILL
     (first,) = killed.glob(".label-*/.00000.safetensors")
     written = first.stat().st_mtime_ns
     run(*student(home, killed), "stages=[label]")
