@@ -25,4 +25,6 @@ def tune_process(threads: int | None, *, runs_network: bool = True) -> None:
         # A network reuses freed memory, or each large array's pages would be faulted in afresh.
         # Any other process gives it back, or each of its threads would keep its own.
         mallopt(_MMAP_THRESHOLD, 32 << 20 if runs_network else 128 << 10)
-        mallopt(_TRIM_THRESHOLD, 128 << 20 if runs_network else 128 << 10)
+        # A step of training frees hundreds of megabytes, which the next one needs again.
+        kept = (2**31 - 1 if "torch" in sys.modules else 128 << 20) if runs_network else 128 << 10
+        mallopt(_TRIM_THRESHOLD, kept)
