@@ -59,6 +59,8 @@ def choose_columns(
     for flag, asked, found in (("--text-field", text_field, text), ("--id-field", id_field, id)):
         if asked and found is None:
             raise InputError(f"{flag} names {excerpt(asked)}, but the fields are {_list(names)}")
+    if text and 1 < len(sample) < SAMPLE and all(row.get(text) == "" for row in sample):
+        raise InputError(f"{excerpt(text)} is empty in every row; the fields are {_list(names)}")
     if text is not None:
         return Columns(text, id)
     others = [name for name in names if name != id]

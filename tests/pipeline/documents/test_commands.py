@@ -6,6 +6,7 @@ import json
 import shutil
 import subprocess
 import sys
+import tarfile
 
 import pyarrow.parquet as pq
 import pytest
@@ -155,3 +156,25 @@ def test_plain_text_loads_no_reader_of_another_format():
     arguments = [*PARSE, CASES / "apostrophes.txt"]
     done = subprocess.run([sys.executable, "-c", program, *arguments], capture_output=True)
     assert done.returncode == 0, done.stderr
+
+
+@pytest.mark.parametrize("lost", [(1, 3), (0, 2, 4), (2, 3, 4)], ids=str)
+def test_a_corpus_that_release_0_2_began_is_finished_with_each_character_once(tmp_path, lost):
+    """That release read CSV and HTML as text, and ended no sentence at most reference marks."""
+    with tarfile.open(DATA / "documents-0.2.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    out = tmp_path / "parsed"
+
+    def covered():
+        rows = pq.read_table(sorted(out.glob("*.parquet"))).to_pylist()
+        spans = [(row["document"], t["start"], t["end"]) for row in rows for t in row["tokens"]]
+        bad = [
+            json.loads(line)["document"] for line in (out / "errors.jsonl").read_text().splitlines()
+        ]
+        return [(name, at) for name, start, end in spans for at in range(start, end)], sorted(bad)
+
+    whole = covered()
+    for number in lost:
+        (out / f"part-{number:07}.parquet").unlink()
+    assert "earlier run" in run(*PARSE, tmp_path / "in", "-o", out, "--shard-words", 40).err
+    assert covered() == whole

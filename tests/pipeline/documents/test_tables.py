@@ -95,12 +95,13 @@ def test_a_field_is_found_though_the_first_rows_lack_it(write):
         (f"id,a,b\n1,{TWO},{TWO}\n", {}, "give --text-field with one of 'a', 'b', 'id'"),
         ("id,city\n1,7\n2,8\n", {}, "no field seems to hold prose"),
         (CSV, {"text_field": "body"}, "names 'body', but the fields are 'id', 'text'"),
+        ("id,text\n1,\n2,\n", {}, "'text' is empty in every row"),
         (CSV, {"id_field": "url"}, "--id-field names 'url'"),
         (f"id,text\n1,{ONE}\n", {}, "this row has 3 cells"),
         ('id,text\n1,"It rained\n2,We left.\n', {}, "does not end"),
         ('id,text\n1,Fine.\n2,"It rai', {}, "do not pair up"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_doubtful_table_is_refused_with_the_cause(write, content, settings, cause):
     assert cause in rows(write(content, "a.csv"), **settings)[-1][1]
