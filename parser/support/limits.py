@@ -5,6 +5,7 @@ MAX_SUPERTAGS = 10_000
 MAX_DEPTH = 10_000
 MAX_LINE = 32 * 1024 * 1024
 MAX_CELL = MAX_LINE  # characters in a row of a table
+MAX_CSV_ROW = 10_000_000  # characters; its parser takes far more memory
 MAX_PAGE = MAX_LINE  # characters of HTML or of subtitles, which are read whole
 MAX_MARKDOWN = 4 * 1024 * 1024  # characters; its parser takes far more memory
 MAX_UNPACKED = 64 * 1024 * 1024  # bytes of a Word document's XML

@@ -8,11 +8,10 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, islice
 
 from treegraft.parser.support.errors import InputError
-from treegraft.parser.support.limits import MAX_CELL
+from treegraft.parser.support.limits import MAX_CSV_ROW
 from treegraft.pipeline.documents.tables import (
     SAMPLE,
     SAMPLE_SIZE,
-    TOO_LARGE,
     Row,
     find_column,
     is_prose,
@@ -27,6 +26,8 @@ _DELIMITERS = ",;\t|"
 _NO_DELIMITER = "\0"  # which no text has
 _TITLE_ROWS = 20  # at most, above the header
 _MOST_COLUMNS = 20_000
+_MOST_LINES = 500_000  # of one row
+_TOO_LARGE = f"a row is over the limit of {MAX_CSV_ROW:,} characters or {_MOST_LINES:,} lines"
 
 Line = tuple[int, str]
 Record = tuple[int, list[str] | InputError]
@@ -80,7 +81,7 @@ def _first_lines(lines: Iterator[Line]) -> list[Line]:
 
 def _records(lines: Iterable[Line], delimiter: str) -> Iterator[Record]:
     """The cells of each row that has any, with the line where it starts."""
-    csv.field_size_limit(max(csv.field_size_limit(), MAX_CELL))
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_CSV_ROW))
     lines = iter(lines)
     again: deque[Line] = deque()
     has_quoting = True
@@ -90,13 +91,15 @@ def _records(lines: Iterable[Line], delimiter: str) -> Iterator[Record]:
         yield taken[0][1]
         for line in lines:
             taken.append(line)
-            if (size := size + len(line[1])) > MAX_CELL:
-                raise InputError(f"{TOO_LARGE}, or a quote is never closed", line=taken[0][0])
+            if (size := size + len(line[1])) > MAX_CSV_ROW or len(taken) > _MOST_LINES:
+                raise InputError(f"{_TOO_LARGE}, or a quote is never closed", line=taken[0][0])
             yield line[1]
 
     while line := again.popleft() if again else next(lines, None):
         number, text = line
         cells: list[str] | None = None
+        if len(text) > MAX_CSV_ROW:
+            raise InputError(_TOO_LARGE, line=number)
         if len(text) > _MOST_COLUMNS and '"' not in text and text.count(delimiter) > _MOST_COLUMNS:
             raise InputError(f"a row is over the limit of {_MOST_COLUMNS:,} cells", line=number)
         if has_quoting and '"' in text:

@@ -54,6 +54,7 @@ _HIDING_STYLE = re.compile(r"display\s*:\s*none|visibility\s*:\s*hidden", re.I)
 _ENTITY = re.compile(r"&(?:#[0-9]{1,8}|#[xX][0-9A-Fa-f]{1,8}|[A-Za-z][A-Za-z0-9]{1,31});?")
 _SPACES = re.compile(r"[ \t\n\r\f]{2,}|[\t\n\r\f]")
 _PLAIN_WORD = re.compile(r"[\"'“‘(]?[^\W\d_]+(?:['’-][^\W\d_]+)*[\"'”’),.;:?!]*")
+_LONGEST_TAG = 500  # characters of one in which a page may be cut off with no prose lost
 _BLOCK_SIZE = 1 << 16
 
 
@@ -61,11 +62,14 @@ def read_html(blocks: Iterable[str], prose: Prose) -> Iterator[str]:
     """A page's prose, with a blank line around each block.
 
     Raises:
-        InputError: The page is over a limit.
+        InputError: The page is over a limit, or its end is lost in a tag that never ends.
     """
     page = Page(whole_text(blocks, MAX_PAGE), prose)
-    page.read_tags(0, len(page.source))
-    return page.blocks()
+    end = page.read_tags(0, len(page.source))
+    yield from page.blocks()
+    if ">" in page.source[end:] or len(page.source) - end > _LONGEST_TAG:
+        line = page.source.count("\n", 0, end) + 1
+        raise InputError("a tag, a script or a comment starts here and never ends", line=line)
 
 
 def whole_text(blocks: Iterable[str], limit: int) -> str:
@@ -102,9 +106,9 @@ class Page:
         text = self._prose.take()
         return (text[at : at + _BLOCK_SIZE] for at in range(0, len(text), _BLOCK_SIZE))
 
-    def read_tags(self, start: int, end: int) -> None:
-        """Read a stretch of the source as HTML."""
-        _Tags(self, start, self.source[start:end]).read()
+    def read_tags(self, start: int, end: int) -> int:
+        """Read a stretch of the source as HTML, and say how far that got."""
+        return end - _Tags(self, start, self.source[start:end]).read()
 
     def open(self, tag: str, attributes: Mapping[str, str | None], place: int) -> None:
         """Start an element."""
@@ -222,12 +226,14 @@ class _Tags(HTMLParser):
         self._page, self._text = page, text
         self._lines = list(accumulate((len(line) + 1 for line in text.split("\n")), initial=offset))
 
-    def read(self) -> None:
+    def read(self) -> int:
+        """Read the text, and give the length of any unfinished tag at its end."""
         # Without its ampersands, text reaches `handle_data` as long as it is in the source.
         # Python's parser fails on the marked sections that browsers take for comments.
         self.feed(self._text.replace("&", "_").replace("<![", "<! "))
-        if not self.rawdata.startswith("<"):  # a browser too drops a tag that the text ends in
+        if self.rawdata == "<":
             self.close()
+        return len(self.rawdata)
 
     def _place(self) -> int:
         line, column = self.getpos()

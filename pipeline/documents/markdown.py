@@ -21,7 +21,7 @@ _OPTIONS = (
     | pyromark.Options.ENABLE_HEADING_ATTRIBUTES
     | pyromark.Options.ENABLE_GFM
 )
-_BLOCKS = ("Paragraph", "Heading", "Item", "List", "TableCell", "CodeBlock", "Rule", "BlockQuote")
+_BLOCKS = ("Paragraph", "Heading", "Item", "List", "TableCell", "CodeBlock", "BlockQuote")
 _NOT_PROSE = ("CodeBlock", "Image")
 _FRONT_MATTER = re.compile(
     r"(---|\+\+\+)\s*?[\r\n](?=\s*[\w#\"'\[-]+.*[:=])(?s:.*?)[\r\n](?:\1|\.\.\.)"
@@ -52,7 +52,11 @@ def read_markdown(blocks: Iterable[str], prose: Prose) -> Iterator[str]:
         if kind in ("Start", "End"):
             element = _kind(value)
             hidden += (1 if kind == "Start" else -1) * (element in _NOT_PROSE)
-            if element in _BLOCKS or element == "HtmlBlock":
+            if element in _BLOCKS and kind == "Start":
+                page.open("section", {}, start)
+            elif element in _BLOCKS:
+                page.close("section", start)  # and any tag that was left open in it
+            elif element == "HtmlBlock":
                 page.close("hr", start)
             if (kind, element) == ("Start", "HtmlBlock"):
                 page.read_tags(start, end)

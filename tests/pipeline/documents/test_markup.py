@@ -70,8 +70,9 @@ def test_a_page_is_read_in_the_encoding_that_it_declares(write):
         ("It fell.[^1] We left.\n\n[^1]: A note.", "It fell . [ ^ 1 ] | We left . | A note ."),
         ("<div>\n<p>One</p>\n<script>\nno\n\nno</script>\n</div>\n\n<!-- no -->two <b>x</b>", "One | two x"),
         ("::: note\nOne\n:::\n\n$$\nx^2\n$$\n\n{% include no %}\ntwo", "One | two"),
+        ("One <button>\n\ntwo", "One | two"),
     ],
-    ids=range(7),
+    ids=range(8),
 )  # fmt: skip
 def test_markdown_gives_its_prose(write, text, tokens):
     assert said(write(text, "a.md")) == tokens

@@ -129,12 +129,13 @@ def test_a_file_that_was_cut_short_is_never_taken_for_whole(tmp_path_factory, na
         ("a.docx", lambda: docx("<sdt>" * 20_000), "limit of 10,000 levels"),
         ("a.docx", lambda: docx(" " * limits.MAX_UNPACKED), "unpacks to more than"),
         ("a.docx", lambda: docx("&e;", '<!DOCTYPE d [<!ENTITY e SYSTEM "a.txt">]>'), "document type"),
-        ("a.csv", lambda: 'id,text\n1,"' + ("x" * 2**20 + "\n") * 33, "a row is over the limit"),
+        ("a.csv", lambda: 'id,text\n1,"' + ("x" * 2**20 + "\n") * 11, "a row is over the limit"),
         ("a.json", lambda: '["' + "x" * (limits.MAX_CELL + 2**20), "a row is over the limit"),
         ("a.parquet", lambda: parquet([{"text": "x" * (limits.MAX_CELL + 1)}]), "over the limit"),
         ("a.srt", lambda: "1\n00:00:01,000 --> 00:0\nHi", "expected a cue's times"),
+        ("a.html", lambda: "<p>One <!-- two <p>three", "never ends"),
     ],
-    ids=range(11),
+    ids=range(12),
 )  # fmt: skip
 def test_input_past_a_limit_is_refused(write, name, content, cause):
     with pytest.raises(InputError, match=cause):
