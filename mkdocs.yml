@@ -13,6 +13,7 @@ nav:
       - docs/tutorial.md
   - Use:
       - docs/parsing.md
+      - docs/documents.md
       - docs/text.md
       - docs/training.md
       - docs/models.md
