@@ -8,7 +8,7 @@ from treegraft.pipeline.models.morphology import xpos_and_feats
 from treegraft.pipeline.parsing.nodes import Node, is_phrase
 from treegraft.pipeline.parsing.readings import FALLBACK, Reading
 from treegraft.pipeline.treebank.dependencies.supertags import subtrees_of
-from treegraft.pipeline.treebank.marks import paired_spans
+from treegraft.pipeline.treebank.marks import any_cuts, paired_spans, pairs_among
 
 _OPENING_MARKS = frozenset([*"([{\"'`“”„«»‘’", "``", "''", "-LRB-", "-LSB-", "-LCB-"])
 
@@ -36,6 +36,9 @@ def _with_subtrees(reading: Reading) -> Reading:
 def _with_marks_paired(reading: Reading) -> Reading:
     """No phrase cuts through brackets or quotes, unless the user asked for such a phrase."""
     if not reading.weight():  # gold supertags and heads, whose tree must come back as it was
+        return reading
+    pairs = pairs_among(reading.words, reading.tags())
+    if not pairs or not any_cuts(reading.phrase_spans(), pairs):
         return reading
     nodes = reading.nodes()
     phrases = [node for index, node in enumerate(nodes) if is_phrase(nodes, index)]

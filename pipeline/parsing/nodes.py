@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from treegraft.parser.trees.tree import Tree
+from treegraft.parser.trees.tree import Tree, escape_brackets, written_words
 from treegraft.pipeline.treebank.normalize import TOP
 
 
@@ -49,6 +49,16 @@ def tree_of(nodes: Sequence[Node], words: Sequence[str]) -> Tree:
         trees.append(Tree(label, children or (words[start],)))
         starts.append(start)
     return trees[0]
+
+
+def brackets_of(nodes: Sequence[Node], words: Sequence[str]) -> str:
+    """``str(tree_of(nodes, words))``, without building the tree."""
+    opening, closing = [""] * len(words), [0] * (len(words) + 1)
+    for label, start, end, _, _ in nodes:
+        opening[start] += f"({escape_brackets(label)} "
+        closing[end] += 1
+    parts = zip(opening, written_words(words), closing[1:], strict=True)
+    return " ".join([before + word + ")" * after for before, word, after in parts])
 
 
 def joined(nodes: Sequence[Node], heads: Sequence[int]) -> tuple[list[Node], list[int]]:

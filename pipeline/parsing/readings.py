@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from treegraft.parser import _kernel
@@ -11,7 +11,7 @@ from treegraft.parser.astar.scores import Inventory
 from treegraft.parser.derivation import Derivation
 from treegraft.parser.trees.binary import binarized
 from treegraft.parser.trees.tree import Tree, written_words
-from treegraft.pipeline.parsing.nodes import Node, tree_of
+from treegraft.pipeline.parsing.nodes import Node, brackets_of, tree_of
 from treegraft.pipeline.parsing.options import ParseOptions
 from treegraft.pipeline.treebank.dependencies.supertags import Arcs, arcs_of, is_dependency_supertag
 
@@ -68,6 +68,11 @@ class Reading(NamedTuple):
         """The tree's nodes, in a list that is the caller's to change."""
         return list(self.changed_nodes or self._named(self.found[0].tree))
 
+    def phrase_spans(self) -> list[tuple[int, int]]:
+        """Where each phrase starts and ends. This is much quicker than ``nodes``."""
+        nodes = self.changed_nodes or self.found[0].tree
+        return [(node[1], node[2]) for node, after in pairwise(nodes) if node[1] == after[1]]
+
     def own_nodes(self) -> list[Node]:
         """The nodes of the derivation's tree, whatever has become of it since."""
         (found,) = self.found
@@ -78,8 +83,10 @@ class Reading(NamedTuple):
         return binarized(tree, self.heads()) if self.options.binarize else tree
 
     def brackets(self) -> str:
-        if self.changed_nodes or self.options.binarize:
+        if self.options.binarize:
             return str(self.tree())
+        if self.changed_nodes:
+            return brackets_of(self.changed_nodes, self.words)
         return self.found[0].pattern % written_words(self.words)
 
     def tags(self) -> list[str]:

@@ -14,7 +14,8 @@ was"`, so it stays. With brackets it is a parser's mistake, and can be dropped.
 from __future__ import annotations
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import accumulate, pairwise
 
 from treegraft.parser.trees.tree import Tree
@@ -31,14 +32,31 @@ Span = tuple[str, int, int]  # a phrase's label, its first word, and the word af
 
 def pairs_among(words: Sequence[str], tags: Sequence[str]) -> list[tuple[int, int]]:
     """The positions of each pair of brackets or quotes among tagged words, inner pairs first."""
-    quotes = [
-        index
-        for index, word in enumerate(words)
-        if not word.isalnum()
-        and (mark := spelling(word)) in QUOTES
-        and (mark == '"' or tags[index] in QUOTE_TAGS)
-    ]
+    sentence = tuple(words)
+    quotes = (index for index, sure in _quotes(sentence) if sure or tags[index] in QUOTE_TAGS)
+    return list(_pairs(sentence, tuple(quotes)))
+
+
+# These two are remembered for a sentence's K best trees, over the sentences of a batch.
+@lru_cache(maxsize=256)
+def _quotes(words: tuple[str, ...]) -> list[tuple[int, bool]]:
+    """The words that look like quotes, and whether each is one whatever its tag."""
+    marks = ((index, spelling(word)) for index, word in enumerate(words) if not word.isalnum())
+    return [(index, mark == '"') for index, mark in marks if mark in QUOTES]
+
+
+@lru_cache(maxsize=256)
+def _pairs(words: tuple[str, ...], quotes: tuple[int, ...]) -> list[tuple[int, int]]:
     return mark_pairs(words, quotes)
+
+
+def any_cuts(spans: Iterable[tuple[int, int]], pairs: Sequence[tuple[int, int]]) -> bool:
+    """Whether any span ``cuts`` any pair."""
+    for start, end in spans:
+        for opening, closing in pairs:
+            if start <= opening < end <= closing or opening < start <= closing < end:
+                return True
+    return False
 
 
 def cuts(start: int, end: int, pair: tuple[int, int]) -> bool:
@@ -60,7 +78,7 @@ def paired_spans(
         drop: Whether to drop the phrases that really cross a pair of brackets.
     """
     pairs = pairs_among(words, tags)
-    if not any(cuts(start, end, pair) for pair in pairs for _, start, end in phrases):
+    if not any_cuts((phrase[1:] for phrase in phrases), pairs):
         return None
     words_before = [0, *accumulate(not _is_punctuation(word) for word in words)]
     whole = [pair for pair in pairs if drop and spelling(words[pair[0]]) in BRACKETS]
