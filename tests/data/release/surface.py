@@ -33,7 +33,7 @@ SWEEP = [*RUN, "-m", "run_dir=sweep", "parser.max_tags=1,2"]
 CORPUS = ["parse", "rows.jsonl", "-o", "parsed", "--model", "run", "--shard-words", "3"]
 
 
-def flags(main):
+def flags(main, commands=COMMANDS):
     found = []
 
     def note(parser, *_):
@@ -44,7 +44,7 @@ def flags(main):
         raise KeyboardInterrupt
 
     with mock.patch.object(argparse.ArgumentParser, "print_help", note):
-        for command in COMMANDS:
+        for command in commands:
             main([*command.split(), "--help"])
     return found
 
