@@ -13,6 +13,8 @@ nav:
       - docs/tutorial.md
   - Use:
       - docs/parsing.md
+      - docs/phrases.md
+      - docs/recipes.md
       - docs/documents.md
       - docs/text.md
       - docs/training.md
@@ -70,9 +72,5 @@ plugins:
             separate_signature: true
             show_signature_annotations: true
             docstring_section_style: list
-            # These members serve the rest of Treegraft, and may change.
             filters:
               - "!^_"
-              - "!^(check_functions|check_tag|parse_sentences|score|conventions)$"
-              - "!^(derivation|find_next|parse_keys|probe|table)$"
-              - "!^(scanned|wholes|items|edges|components|is_cyclic|restricted)$"

@@ -188,7 +188,8 @@ class Pipeline:
         """Parse what the commands' readers give; the other methods come down to this one.
 
         Args:
-            sentences: Each with its words, and perhaps their tags.
+            sentences: Each as from ``Sentence.from_words(words, tags)``, a class of
+                ``treegraft.pipeline.text.sentence``. The tags may be left out.
             phrases: As in ``parse_tokens``.
             fixed: For each sentence, the tags, supertags and heads that some words must have, by
                 those words' indices.

@@ -64,7 +64,12 @@ class Inventory:
         return self.compiled.preterminals()
 
     def derivation(self, words: Sequence[str], found: _kernel.Found) -> Derivation:
-        """The derivation that the kernel found for these words."""
+        """Make a derivation of what the kernel found.
+
+        Args:
+            words: The sentence.
+            found: An answer of ``Search.find_next``.
+        """
         trees = list(map(self.supertag, found.supertags))
         return Derivation(words, trees, found.heads, found.sites, found.orders, found.weight)
 

@@ -180,7 +180,14 @@ class Search(Iterator[Derivation]):
         return self._scores.inventory.derivation(self._scores.sentences[self._sentence], found)
 
     def find_next(self, best: _kernel.Found | None = None) -> _kernel.Found | None:
-        """The next derivation in the kernel's terms, with the probabilities that ``best`` has."""
+        """Give the next derivation in the kernel's terms, which ``Inventory.derivation`` reads.
+
+        Args:
+            best: An earlier answer, whose probabilities of phrases this one is to share.
+
+        Raises:
+            OutOfBudgetError: The budget ran out first.
+        """
         found = self._search.next(best)
         self._check_budget()
         return found

@@ -1,10 +1,15 @@
 """The bundled models on everyday English."""
 
+import re
+
 import pytest
 
-from tests.support import DATA, refusal, run
-from treegraft import parse_tree
+from tests.support import DATA, ROOT, refusal, run
+from treegraft import Pipeline, parse_tree
+from treegraft.pipeline.evaluation.scoring import Bracketing, score_all
 from treegraft.pipeline.models.saved import model_folder, read_model
+from treegraft.pipeline.treebank.extract import plain_label
+from treegraft.pipeline.treebank.reader import TreebankReader
 
 
 def test_the_bundled_model_gets_at_most_one_everyday_sentence_wrong():
@@ -38,3 +43,26 @@ def test_offline_the_large_model_says_how_to_get_its_encoder(tmp_path, monkeypat
     monkeypatch.setattr("huggingface_hub.constants.HF_HUB_CACHE", str(tmp_path))
     line = refusal("parse", "--model", "english-large", stdin="Go.")
     assert "all-mpnet-base-v2 --revision e8c3b32" in line and "--encoder DIR" in line
+
+
+def test_the_bundled_model_keeps_its_accuracy_on_masc(corpora):
+    gold = [
+        tree
+        for file in sorted((corpora / "masc-full/dev").iterdir())
+        for tree in TreebankReader().read(file)
+    ]
+    parses = Pipeline.load().parse_tokens(tree.leaves() for tree in gold)
+    scored = score_all(map(Bracketing.of, gold), (Bracketing.of(each.tree) for each in parses))
+    assert scored.sentences > 2000 and scored.f1() > 87.3
+
+
+@pytest.mark.parametrize("name", ["english", "english-large"])
+def test_the_manual_explains_every_label_of_a_bundled_model(name):
+    manual = (ROOT / "docs/concepts.md").read_text(encoding="utf-8")
+    section = manual.partition("## Labels")[2].partition("\n## ")[0]
+    model = read_model(model_folder(name))
+    marked = re.findall(r"\(([^\s()*]+)", " ".join(model.description["supertags"]))
+    functions = re.findall(r"-\w+", "".join(model.function_set.classes))
+    labels = {*map(plain_label, marked), *functions}
+    assert len(labels) > 80
+    assert {each for each in labels if not re.search(f"` ?{re.escape(each)} ?`", section)} == set()
