@@ -17,7 +17,7 @@ from treegraft.pipeline.parsing.decoding import report_statuses
 from treegraft.pipeline.parsing.options import ParseOptions
 from treegraft.pipeline.scale.folders import Folder
 from treegraft.pipeline.scale.parcels import Fault
-from treegraft.pipeline.scale.planning import Batch, Plan, plans
+from treegraft.pipeline.scale.planning import Batch, Plan, Written, plans
 from treegraft.pipeline.scale.shards import (
     ERRORS,
     stored_contents,
@@ -49,8 +49,8 @@ class Workers(Protocol):
     def batches(self, shard_words: int) -> Iterator[Batch]:
         """All the input's sentences and faults."""
 
-    def write(self, plans: Iterable[Plan], folder: Folder) -> Iterator[Counter[str]]:
-        """Write shards, and count the statuses of each one's sentences."""
+    def write(self, plans: Iterable[Plan], folder: Folder) -> Iterator[Written]:
+        """Parse shards, and write them."""
 
 
 @dataclass(frozen=True)
@@ -99,6 +99,7 @@ def parse_corpus(
     if _JOB not in names and not all(name.startswith(".") for name in names):
         raise InputError("the output folder is not empty; choose another", folder.name)
     statuses: Counter[str] = Counter()
+    faultless: dict[str, int] = {}
     with folder.held():
         with start_workers as workers, progress_bar("parse", "sentences") as bar:
             files = [source.name for source in here.sources]
@@ -111,11 +112,13 @@ def parse_corpus(
                 planned = _migrating_plans(folder, here, job.shard_words)
             stored = stored_shards(folder)
             missing = (plan for plan in planned if plan.shard.number not in stored)
-            for counted in workers.write(missing, folder):
+            for name, counted, errors in workers.write(missing, folder):
                 statuses += counted
                 bar.update(counted.total())
+                if not errors:
+                    faultless[name] = counted.total()
         _sweep(folder)
-        sentences, errors, first = summarize(folder)
+        sentences, errors, first = summarize(folder, faultless)
     report_statuses(statuses)
     if first and not sentences:
         raise InputError(first["cause"], first["file"], first["line"])

@@ -43,6 +43,14 @@ class Plan(NamedTuple):
     items: list[Any]
 
 
+class Written(NamedTuple):
+    """A shard that has been parsed: its file's name, its sentences' statuses, its bad documents."""
+
+    name: str
+    statuses: Counter[str]
+    errors: int
+
+
 def sizes_of(items: Iterable[Item]) -> list[int]:
     """The ``sizes`` of a batch."""
     return [len(item.sentence.words) if isinstance(item, Found) else 0 for item in items]
@@ -69,8 +77,8 @@ def plans(batches: Iterable[Batch], shard_words: int) -> Iterator[Plan]:
     yield plan
 
 
-def carry_out(plan: Plan, pipeline: Pipeline, options: ParseOptions) -> tuple[bytes, Counter[str]]:
-    """Parse a shard: its file's content, and how many of its sentences have each status."""
+def carry_out(plan: Plan, pipeline: Pipeline, options: ParseOptions) -> tuple[Written, bytes]:
+    """Parse a shard, and give its file's content."""
     shard = plan.shard
     for (start, end, earlier), items in zip(plan.stretches, plan.items, strict=True):
         for item in items[start:end]:
@@ -79,4 +87,5 @@ def carry_out(plan: Plan, pipeline: Pipeline, options: ParseOptions) -> tuple[by
             elif item.sentence.words:
                 shard.add(item._replace(number=item.number + earlier))
     parses, statuses = render(pipeline, shard.sentences, "jsonl", options)
-    return shard.encode(parses, options, pipeline.has_relations), statuses
+    content = shard.encode(parses, options, pipeline.has_relations)
+    return Written(shard.name, statuses, len(shard.errors)), content

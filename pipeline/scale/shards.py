@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import json
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -128,11 +129,17 @@ def stored_contents(folder: Folder, name: str) -> tuple[int, list[BadDocument]]:
     return footer.num_rows, json.loads(footer.metadata[_ERRORS_KEY])
 
 
-def summarize(folder: Folder) -> tuple[int, int, BadDocument | None]:
-    """Gather the errors into one file. Give the counts of sentences and errors, and the first."""
+def summarize(folder: Folder, faultless: Mapping[str, int]) -> tuple[int, int, BadDocument | None]:
+    """Gather the errors into one file. Give the counts of sentences and errors, and the first.
+
+    ``faultless`` counts the sentences of shards that are known to list no error, and need no look.
+    """
     sentences, errors, first = 0, 0, None
     with folder.writing(ERRORS) as path, open(path, "w", encoding="utf-8", newline="\n") as out:
         for name in stored_shards(folder).values():
+            if name in faultless:
+                sentences += faultless[name]
+                continue
             rows, found = stored_contents(folder, name)
             out.writelines(json.dumps(error) + "\n" for error in found)
             sentences, errors = sentences + rows, errors + len(found)

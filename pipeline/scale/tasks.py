@@ -24,7 +24,7 @@ from treegraft.pipeline.parsing.options import ParseOptions
 from treegraft.pipeline.scale.folders import Folder
 from treegraft.pipeline.scale.notes import collected_notes
 from treegraft.pipeline.scale.parcels import Fault, Item, Parcel, fingerprint, parcels
-from treegraft.pipeline.scale.planning import Plan, carry_out, sizes_of
+from treegraft.pipeline.scale.planning import Plan, Written, carry_out, sizes_of
 from treegraft.pipeline.scale.shards import Found
 from treegraft.pipeline.tagger.process import tune_process
 from treegraft.pipeline.text.conventions import Conventions
@@ -129,14 +129,13 @@ def split(job: Job, given: Parcel | list[File]) -> tuple[list[Item], Tally]:
 
 def parse_shard(
     job: Job, folder: Folder, token: str, plan: Plan, *items: list[Item]
-) -> tuple[str, bytes | None, Counter[str], list[str]]:
+) -> tuple[Written, bytes | None, list[str]]:
     """Write a shard if this node sees the driver's ``token`` in the folder, or else give it."""
     with collected_notes() as notes:
         pipeline = _pipeline(job.model, job.encoder, job.device)
-        content, statuses = carry_out(plan._replace(items=list(items)), pipeline, job.options)
-    if not (folder.has(token) and _wrote(folder, plan.shard.name, content)):
-        return plan.shard.name, content, statuses, notes
-    return plan.shard.name, None, statuses, notes
+        written, content = carry_out(plan._replace(items=list(items)), pipeline, job.options)
+    is_stored = folder.has(token) and _wrote(folder, written.name, content)
+    return written, None if is_stored else content, notes
 
 
 def parse_batch(

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -16,7 +15,7 @@ from treegraft.pipeline.parsing.options import ParseOptions
 from treegraft.pipeline.scale.excerpts import Excerpt
 from treegraft.pipeline.scale.folders import Folder
 from treegraft.pipeline.scale.parcels import fingerprint, split
-from treegraft.pipeline.scale.planning import Batch, Plan, carry_out, sizes_of
+from treegraft.pipeline.scale.planning import Batch, Plan, Written, carry_out, sizes_of
 
 _BATCH = 100  # sentences
 
@@ -49,13 +48,13 @@ class Threads:
             yield Batch(batch, sizes_of(batch))
         splitter.finish()
 
-    def write(self, plans: Iterable[Plan], folder: Folder) -> Iterator[Counter[str]]:
-        """Write shards, and count the statuses of each one's sentences."""
+    def write(self, plans: Iterable[Plan], folder: Folder) -> Iterator[Written]:
+        """Parse shards, and write them."""
 
-        def write_one(plan: Plan) -> Counter[str]:
-            content, statuses = carry_out(plan, self.pipeline, self.options)
+        def write_one(plan: Plan) -> Written:
+            written, content = carry_out(plan, self.pipeline, self.options)
             with folder.writing(plan.shard.name) as path:
                 path.write_bytes(content)
-            return statuses
+            return written
 
         return ordered_map(write_one, plans, self.jobs)

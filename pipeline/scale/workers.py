@@ -10,7 +10,8 @@ from __future__ import annotations
 
 import os
 import secrets
-from collections import Counter, deque
+import time
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cached_property
@@ -29,17 +30,18 @@ from treegraft.pipeline.scale import tasks
 from treegraft.pipeline.scale.cluster import connected
 from treegraft.pipeline.scale.folders import Folder
 from treegraft.pipeline.scale.parcels import fingerprint, parcels
-from treegraft.pipeline.scale.planning import Batch, Plan
+from treegraft.pipeline.scale.planning import Batch, Plan, Written
 from treegraft.pipeline.scale.tasks import File, Job
 from treegraft.pipeline.text.conventions import Conventions
 from treegraft.pipeline.views.stream import Rendered
 
 _TASKS_PER_WORKER = 2  # of each kind that are under way: one runs, and one waits
-_STREAMED, _SMALLEST, _LARGEST = 120_000, 2000, 300_000  # characters in a parcel
-_WORD = 6  # characters, roughly
+_STREAMED, _SMALLEST, _LARGEST = 120_000, 2000, 600_000  # characters in a parcel
+_PER_WORD = 12  # of a shard, so that a parcel fills about two
 _COMPRESSED = 20  # times its size that such a file may hold
 _PROBED = 100  # files
 _HASHED_TOGETHER = 64 << 20  # bytes
+_RECOUNT = 10  # seconds between two counts of the workers
 _RETRIES = 3  # as Ray's default for tasks
 
 
@@ -91,6 +93,7 @@ class RayWorkers:
         self._needs = task_needs(job.device == "cuda")
         self._noted: set[str] = set()
         self._faults = Faults()
+        self._workers, self._next_count = 1, 0.0
         self._files = self._shared_files()
 
     def fingerprints(self) -> Iterable[str | None]:
@@ -104,25 +107,26 @@ class RayWorkers:
 
     def batches(self, shard_words: int) -> Iterator[Batch]:
         """All the input's sentences and faults."""
-        size = min(max(_WORD * shard_words, _SMALLEST), _LARGEST)
+        size = min(max(_PER_WORD * shard_words, _SMALLEST), _LARGEST)
         return (batch for batch, _ in self._split(size))
 
-    def write(self, plans: Iterable[Plan], folder: Folder) -> Iterator[Counter[str]]:
-        """Write shards, in any order, and count the statuses of each one's sentences."""
+    def write(self, plans: Iterable[Plan], folder: Folder) -> Iterator[Written]:
+        """Write shards, in any order."""
         ray, token = self._ray, f".{secrets.token_hex(8)}.partial"
         parse = ray.remote(**self._needs)(tasks.parse_shard).remote
         with folder.writing(token) as path:
             path.touch()
         running: list[Any] = []
 
-        def finish_one() -> Counter[str]:
+        def finish_one() -> Written:
             (done,), running[:] = ray.wait(running)
-            name, content, statuses, notes = ray.get(done)
+            written: Written
+            written, content, notes = ray.get(done)
             if content is not None:
-                with folder.writing(name) as path:
+                with folder.writing(written.name) as path:
                     path.write_bytes(content)
             self._tell(notes)
-            return Counter(statuses)
+            return written
 
         for plan in plans:
             # As arguments of their own, Ray fetches the items before the task takes a CPU.
@@ -226,8 +230,11 @@ class RayWorkers:
 
     def _window(self) -> int:
         """It follows a cluster that grows or shrinks."""
-        kind = "GPU" if self._job.device == "cuda" else "CPU"
-        return _TASKS_PER_WORKER * max(int(self._ray.cluster_resources().get(kind, 0)), 1)
+        if time.monotonic() > self._next_count:
+            kind = "GPU" if self._job.device == "cuda" else "CPU"
+            self._workers = max(int(self._ray.cluster_resources().get(kind, 0)), 1)
+            self._next_count = time.monotonic() + _RECOUNT
+        return _TASKS_PER_WORKER * self._workers
 
     def _tell(self, notes: Iterable[str]) -> None:
         """Each task has its own notes, so give each kind only for the first file that has it."""
