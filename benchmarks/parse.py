@@ -18,7 +18,8 @@ from safetensors import deserialize
 from benchmarks.measure import TREEGRAFT, in_turns, print_table
 from benchmarks.tokenization import written
 from treegraft.pipeline.config.schema import ParserSettings, TagSettings
-from treegraft.pipeline.models.saved import model_folder, read_model
+from treegraft.pipeline.models.finding import model_folder
+from treegraft.pipeline.models.saved import read_model
 from treegraft.pipeline.parsing.decoding import Decoder
 from treegraft.pipeline.tagger.loading import load_model
 from treegraft.pipeline.tagger.process import tune_process

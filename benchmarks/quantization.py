@@ -8,7 +8,7 @@ from benchmarks.gold import f1, read_trees
 from benchmarks.measure import print_table
 from treegraft.pipeline.api import Pipeline
 from treegraft.pipeline.evaluation.scoring import Bracketing
-from treegraft.pipeline.models.saved import model_folder
+from treegraft.pipeline.models.finding import model_folder
 from treegraft.pipeline.tagger.loading import load_model
 from treegraft.pipeline.tagger.torch_tagger import load_torch_model
 

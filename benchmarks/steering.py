@@ -14,7 +14,7 @@ from benchmarks.measure import print_table
 from treegraft.parser.trees.tree import Tree
 from treegraft.pipeline.api import Pipeline
 from treegraft.pipeline.evaluation.scoring import Bracketing
-from treegraft.pipeline.models.saved import model_folder
+from treegraft.pipeline.models.finding import model_folder
 from treegraft.pipeline.parsing.calibration import fit_temperature, reliability
 from treegraft.pipeline.parsing.decoding import FALLBACK
 from treegraft.pipeline.parsing.parses import Parse

@@ -14,7 +14,7 @@ from treegraft.parser.support.errors import InputError
 from treegraft.parser.support.files import FilePath
 from treegraft.parser.support.threads import ordered_map
 from treegraft.pipeline.config.schema import ParserSettings
-from treegraft.pipeline.models.saved import model_folder
+from treegraft.pipeline.models.finding import model_folder
 from treegraft.pipeline.parsing.options import ParseOptions, takes_options
 from treegraft.pipeline.parsing.parses import Parse
 from treegraft.pipeline.parsing.sentences import SentenceParser

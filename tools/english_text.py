@@ -19,7 +19,8 @@ from xml.etree import ElementTree
 from benchmarks import craft
 from benchmarks.gold import read_trees
 from treegraft.parser.support.files import read_blocks, read_lines, write_text
-from treegraft.pipeline.models.saved import model_folder, read_model
+from treegraft.pipeline.models.finding import model_folder
+from treegraft.pipeline.models.saved import read_model
 from treegraft.pipeline.text.conventions import Conventions
 from treegraft.pipeline.text.inputs import read_sentences
 from treegraft.pipeline.treebank.reader import find_files

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from treegraft.parser.support.files import write_text
 from treegraft.pipeline.api import Pipeline
-from treegraft.pipeline.models.saved import DESCRIPTION, ENCODER, WEIGHTS, model_folder
+from treegraft.pipeline.models.finding import DESCRIPTION, ENCODER, WEIGHTS, model_folder
 from treegraft.pipeline.text.conventions import read_abbreviations
 
 _MODEL, _ABBREVIATIONS = "model", "abbreviations.txt"

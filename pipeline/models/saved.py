@@ -18,7 +18,7 @@ from treegraft.parser.support.errors import InputError
 from treegraft.pipeline.models.finding import DESCRIPTION as DESCRIPTION
 from treegraft.pipeline.models.finding import ENCODER as ENCODER
 from treegraft.pipeline.models.finding import WEIGHTS as WEIGHTS
-from treegraft.pipeline.models.finding import model_folder as model_folder
+from treegraft.pipeline.models.finding import model_folder as model_folder  # as in release 0.2
 from treegraft.pipeline.models.function_set import FunctionSet
 from treegraft.pipeline.models.morphology import MorphologySet
 from treegraft.pipeline.support.records import read_record, write_record

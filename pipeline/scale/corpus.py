@@ -12,7 +12,7 @@ from typing import Any, Protocol
 from treegraft.parser.support.errors import InputError, notify
 from treegraft.pipeline.compat.shards import missing_shards
 from treegraft.pipeline.documents.reader import DocumentReader
-from treegraft.pipeline.models.saved import DESCRIPTION
+from treegraft.pipeline.models.finding import DESCRIPTION
 from treegraft.pipeline.parsing.decoding import report_statuses
 from treegraft.pipeline.parsing.options import ParseOptions
 from treegraft.pipeline.scale.folders import Folder

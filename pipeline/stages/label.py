@@ -10,7 +10,8 @@ from treegraft.pipeline.config.schema import DistillSettings, Settings
 from treegraft.pipeline.documents.detection import by_extension
 from treegraft.pipeline.documents.reader import DocumentReader
 from treegraft.pipeline.documents.sources import Source, find_sources
-from treegraft.pipeline.models.saved import DESCRIPTION, model_folder, read_model
+from treegraft.pipeline.models.finding import DESCRIPTION, model_folder
+from treegraft.pipeline.models.saved import read_model
 from treegraft.pipeline.stages.hashes import hash_path
 from treegraft.pipeline.support.progress import progress_bar
 from treegraft.pipeline.text.conventions import Conventions

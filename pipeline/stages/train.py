@@ -18,7 +18,7 @@ from treegraft.pipeline.config.schema import (
     recipe,
 )
 from treegraft.pipeline.evaluation.scoring import read_back
-from treegraft.pipeline.models.saved import model_folder
+from treegraft.pipeline.models.finding import model_folder
 from treegraft.pipeline.stages import label
 from treegraft.pipeline.stages.hashes import hash_earlier, hash_path, hash_splits
 from treegraft.pipeline.support.records import write_json

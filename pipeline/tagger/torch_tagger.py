@@ -16,15 +16,9 @@ from torch import Tensor
 
 from treegraft.parser.support.files import FilePath
 from treegraft.pipeline.config.schema import ENCODERS, NetworkSettings
+from treegraft.pipeline.models.finding import ENCODER
 from treegraft.pipeline.models.packing import packed, unpacked
-from treegraft.pipeline.models.saved import (
-    ENCODER,
-    PARTS,
-    SIMPLER,
-    SavedModel,
-    read_model,
-    write_model,
-)
+from treegraft.pipeline.models.saved import PARTS, SIMPLER, SavedModel, read_model, write_model
 from treegraft.pipeline.network.adapters import AdapterEncoder
 from treegraft.pipeline.network.compact import CompactEncoder
 from treegraft.pipeline.network.devices import choose_device

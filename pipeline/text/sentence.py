@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
-from typing import Any, NamedTuple
+from operator import attrgetter
+from typing import NamedTuple
 
 from treegraft.pipeline.text.tokens import Token, locate
 
@@ -106,25 +107,9 @@ class Sentence:
         self._tokens, self.offset = list(map(moved, self.tokens)), None
         self.multiwords = [each._replace(token=moved(each.token)) for each in self.multiwords]
 
-    def as_json(self) -> list[Any]:
-        """All of the sentence as plain data, for `from_json`."""
-        tokens = [[token.text, token.start, token.end] for token in self.tokens]
-        multiwords = [[a, b, each.text, each.start, each.end] for a, b, each in self.multiwords]
-        place = [self.number, self.document, self.index]
-        return [self.text, tokens, self.tags, self.conllu, place, self._glued, *multiwords]
-
-    @classmethod
-    def from_json(cls, data: Sequence[Any]) -> Sentence:
-        """The sentence that `as_json` described."""
-        text, tokens, tags, conllu, place, glued, *multiwords = data
-        sentence = cls(text, [Token(*token) for token in tokens], tags, conllu)
-        sentence.number, sentence.document, sentence.index = place
-        sentence._glued = glued
-        sentence.multiwords = [Multiword(a, b, Token(*token)) for a, b, *token in multiwords]
-        return sentence
-
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Sentence) and self.as_json()[:4] == other.as_json()[:4]
+        fields = attrgetter("text", "tokens", "tags", "conllu")
+        return isinstance(other, Sentence) and bool(fields(self) == fields(other))
 
     def __repr__(self) -> str:
         return f"Sentence({self.text!r}, {self.tokens!r})"

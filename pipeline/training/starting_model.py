@@ -11,9 +11,9 @@ import torch
 from treegraft.parser.supertag import parse_supertag
 from treegraft.parser.support.errors import InputError
 from treegraft.pipeline.config.schema import CompactSettings, Settings
+from treegraft.pipeline.models.finding import model_folder
 from treegraft.pipeline.models.function_set import learn_function_set
 from treegraft.pipeline.models.morphology import learn_morphology
-from treegraft.pipeline.models.saved import model_folder
 from treegraft.pipeline.models.vocabulary import RESERVED, UNKNOWN, build_vocabulary
 from treegraft.pipeline.network.encoders import encoder_factory
 from treegraft.pipeline.network.network import Network

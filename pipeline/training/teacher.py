@@ -11,8 +11,8 @@ import torch
 from numpy.typing import NDArray
 
 from treegraft.pipeline.config.schema import ParserSettings, Settings, TagSettings
+from treegraft.pipeline.models.finding import model_folder
 from treegraft.pipeline.models.function_set import join_functions
-from treegraft.pipeline.models.saved import model_folder
 from treegraft.pipeline.network.devices import wants_bf16
 from treegraft.pipeline.network.frozen import FrozenEncoder
 from treegraft.pipeline.network.network import Output

@@ -7,14 +7,8 @@ import safetensors.numpy
 from tests.support import TINY_MODEL, refusal, run
 from treegraft.parser.support.errors import InputError
 from treegraft.pipeline import Pipeline
-from treegraft.pipeline.models.saved import (
-    PARTS,
-    SIMPLER,
-    SavedModel,
-    model_folder,
-    read_model,
-    write_model,
-)
+from treegraft.pipeline.models.finding import model_folder
+from treegraft.pipeline.models.saved import PARTS, SIMPLER, SavedModel, read_model, write_model
 from treegraft.pipeline.tagger.loading import load_model
 
 

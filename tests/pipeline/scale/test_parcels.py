@@ -41,7 +41,7 @@ def read(pieces):
     for item in (each for piece in pieces for each in split(splitter, Source("in", "in"), piece)):
         if isinstance(item, Fault):
             return [*found, str(item.error)]
-        found.append((*item.sentence.as_json()[:4], item.sentence.glued()))
+        found.append((item.sentence, item.sentence.glued()))
     return found
 
 

@@ -11,7 +11,8 @@ from hypothesis import strategies as st
 from tests.pipeline.tagger.test_choices import assert_top_of_softmax
 from tests.support import ROOT
 from treegraft import Pipeline
-from treegraft.pipeline.models.saved import SIMPLER, model_folder, read_model
+from treegraft.pipeline.models.finding import model_folder
+from treegraft.pipeline.models.saved import SIMPLER, read_model
 from treegraft.pipeline.tagger import _scorer
 from treegraft.pipeline.tagger.quantized import CompactTagger
 from treegraft.pipeline.treebank.extract import Supertagging

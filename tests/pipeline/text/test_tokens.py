@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 
 from tests.pipeline.text.support import ENGLISH, FRENCH, sentences, split
 from tests.support import run
-from treegraft.pipeline.text.inputs import Sentence
 from treegraft.pipeline.text.tokens import Token, Tokenizer
 
 
@@ -149,8 +148,8 @@ def test_the_shortcut_for_plain_runs_changes_nothing(parts):
 
 def test_a_sentence_can_be_sent_to_another_process():
     (sentence,) = sentences(["\nIt/PRP rains/_"], input_format="tagged")[1:]
-    for copy in (Sentence.from_json(sentence.as_json()), pickle.loads(pickle.dumps(sentence))):  # noqa: S301
-        assert (copy.tokens, copy.tags, copy.number) == (sentence.tokens, ["PRP", None], 2)
+    copy = pickle.loads(pickle.dumps(sentence))  # noqa: S301
+    assert (copy.tokens, copy.tags, copy.number) == (sentence.tokens, ["PRP", None], 2)
 
 
 def test_a_curly_quote_is_tagged_by_its_direction():
