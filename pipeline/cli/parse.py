@@ -15,6 +15,7 @@ from treegraft.parser.support.files import STDIN
 from treegraft.parser.support.threads import ordered_map
 from treegraft.pipeline.cli.arguments import add_jobs, add_model, at_least, command, write_all
 from treegraft.pipeline.cli.inputs import add_inputs, check_inputs, find_inputs, open_inputs
+from treegraft.pipeline.cli.loading import load_pipeline
 from treegraft.pipeline.cli.parse_flags import add_parse_options
 from treegraft.pipeline.parsing.options import ParseOptions, options_in
 from treegraft.pipeline.support.extras import require
@@ -92,19 +93,7 @@ def _options(arguments: list[str]) -> argparse.Namespace:
 
 
 def _load(options: argparse.Namespace) -> Pipeline:
-    from treegraft.pipeline.api import Pipeline
-    from treegraft.pipeline.tagger.process import tune_process
-
-    pipeline = Pipeline.load(
-        options.model,
-        device="cpu" if options.ray else options.device,
-        encoder=options.encoder,
-        abbreviations=options.abbreviations or (),
-    )
-    if options.functions:
-        pipeline.check_functions()
-    tune_process(threads=1, runs_network=not options.ray)
-    return pipeline
+    return load_pipeline(options, options.functions, runs_here=not options.ray)
 
 
 def _ray_workers(

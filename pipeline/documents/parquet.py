@@ -32,12 +32,6 @@ def read_parquet(file: str | IO[bytes], names: Sequence[str] | None = None) -> I
                     yield number, flatten(row)
 
 
-def column_names(file: str) -> list[str]:
-    """Raises InputError if the file is damaged."""
-    with _opened(file) as table:
-        return list(table.schema_arrow.names)
-
-
 def _checked(group: Any, names: Sequence[str] | None) -> list[str]:
     """The columns to read. A huge one is refused by its stated size, before it is unpacked."""
     chosen = []

@@ -197,8 +197,10 @@ class DocumentReader:
         if self.as_released:
             columns = Columns(text_field or "text", self.id_field or "id")
             is_parquet = opened.format == "parquet"
-            return columns, _parquet_rows(source, columns) if is_parquet else self._rows(opened)
-        rows = self._rows(opened)
+            return columns, _parquet_rows(
+                source, (columns.text, columns.id)
+            ) if is_parquet else self.rows(opened)
+        rows = self.rows(opened)
         sample = sample_rows(rows)
         good = [cells for _, cells in sample if not isinstance(cells, InputError)]
         if not good:
@@ -211,7 +213,7 @@ class DocumentReader:
             how = f"read as {NAMES[opened.format]}, with the text in {excerpt(columns.text)}"
             self._note(source, f"{how} (--input-format and --text-field override)")
         if opened.format == "parquet" and os.path.isfile(source.path):
-            return columns, _parquet_rows(source, columns)
+            return columns, _parquet_rows(source, (columns.text, columns.id))
         return columns, chain(sample, rows)
 
     def _later_fields(self, source: Source, names: Sequence[str]) -> list[str]:
@@ -219,15 +221,16 @@ class DocumentReader:
         missing = {each for each in (self.text_field, self.id_field) if each and each not in names}
         missing -= {each for each in missing if each.lower() in map(str.lower, names)}
         found: list[str] = []
-        for _, cells in self._rows(self._open(source)) if missing else ():
+        for _, cells in self.rows(self._open(source)) if missing else ():
             found += [] if isinstance(cells, InputError) else missing.intersection(cells)
             if not (missing := missing.difference(found)):
                 break
         return found
 
-    def _rows(self, opened: Opened) -> Iterator[Row]:
+    def rows(self, opened: Opened, names: Sequence[str] | None = None) -> Iterator[Row]:
+        """A table's rows. Of Parquet, only the columns in ``names`` are read, if it is given."""
         if opened.format == "parquet":
-            return _parquet_rows(opened.source)
+            return _parquet_rows(opened.source, names)
         if opened.format in ("csv", "tsv"):
             from treegraft.pipeline.documents.delimited import read_delimited
 
@@ -275,10 +278,9 @@ def _binary(source: Source) -> str | IO[bytes]:
     return source.path
 
 
-def _parquet_rows(source: Source, columns: Columns | None = None) -> Iterator[Row]:
+def _parquet_rows(source: Source, names: Iterable[str | None] | None = None) -> Iterator[Row]:
     try:
         from treegraft.pipeline.documents.parquet import read_parquet
     except ModuleNotFoundError:
         raise InputError("reading Parquet needs pyarrow: pip install pyarrow") from None
-    names = [name for name in (columns.text, columns.id) if name] if columns else None
-    return read_parquet(_binary(source), names)
+    return read_parquet(_binary(source), None if names is None else list(filter(None, names)))

@@ -14,7 +14,7 @@ from treegraft.parser.support.threads import ordered_map
 from treegraft.pipeline.documents.reader import AUTO, DocumentReader, Opened
 from treegraft.pipeline.documents.sources import Source
 from treegraft.pipeline.queries.entries import Entry, Origin, batches
-from treegraft.pipeline.queries.stored import StoredTrees
+from treegraft.pipeline.queries.stored import StoredTrees, with_longer_start
 
 if TYPE_CHECKING:
     from treegraft.pipeline.api import Pipeline
@@ -83,7 +83,9 @@ class TreeStream:
             return source
         try:
             # As `text`, a file is opened with no guess at its format, and so with no note.
-            opened = DocumentReader("text", encoding=reader.encoding).open(source)
+            opened = with_longer_start(
+                DocumentReader("text", encoding=reader.encoding).open(source)
+            )
         except InputError:
             if is_told or not os.path.isfile(source.path):
                 raise

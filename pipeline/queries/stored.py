@@ -1,24 +1,43 @@
-"""The trees that files already hold: treebanks, and the rows that ``parse`` writes."""
+"""The trees that files already hold: treebanks, and tables such as ``parse`` writes."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+import os
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from typing import Any
+from itertools import chain
+from typing import TYPE_CHECKING, Any
 
-from treegraft.parser.support.errors import InputError
-from treegraft.parser.support.files import STDIN, display_name
-from treegraft.parser.trees.brackets import folded_lines
+from treegraft.parser.support.errors import InputError, excerpt
+from treegraft.parser.support.files import display_name
+from treegraft.parser.trees.brackets import COMMENT, folded_lines
 from treegraft.parser.trees.patterns.numbered import number_tree
-from treegraft.pipeline.documents.detection import is_page
-from treegraft.pipeline.documents.reader import Opened
+from treegraft.pipeline.documents import detection
+from treegraft.pipeline.documents.reader import DocumentReader, Opened
 from treegraft.pipeline.documents.sources import Source
 from treegraft.pipeline.queries.entries import Entry, Origin
 from treegraft.pipeline.treebank.formats.detection import is_treebank, read_as_written
 from treegraft.pipeline.treebank.normalize import full_label
 
-_COLUMNS = ("document", "sentence", "text", "tokens", "tree")
+if TYPE_CHECKING:
+    from treegraft.pipeline.parsing.phrases import Wording
+
+_BESIDE_TREE = ("document", "sentence", "text", "tokens")  # in what `parse` writes
+_ENOUGH = 4096  # characters to tell trees by
 _Row = tuple[int, Any]
+
+
+def with_longer_start(opened: Opened) -> Opened:
+    """A pipe's first block may be one line. If that could start a treebank, wait for more."""
+    if len(opened.start) >= _ENOUGH or os.path.isfile(opened.source.path):
+        return opened
+    blocks, start = iter(opened.blocks), ""
+    for block in blocks:
+        start += block
+        text = start.lstrip()
+        if len(start) >= _ENOUGH or (text and not text.startswith(("(", *COMMENT))):
+            break
+    return opened._replace(start=start, blocks=chain([start], blocks))
 
 
 class StoredTrees:
@@ -29,38 +48,62 @@ class StoredTrees:
 
     def read(self, opened: Opened, is_treebank_anyway: bool = False) -> Iterator[Entry] | None:
         """A file's trees; or None, with none of its blocks used, if it is not of trees."""
-        source = opened.source
-        if opened.format == "parquet":
-            return self._parses(source, _shard_rows(source)) if _is_shard(source) else None
-        if _starts_with_parse(opened.start):
-            from treegraft.pipeline.documents.json_rows import read_json_lines
-
-            self._origin = None
-            return self._parses(source, read_json_lines(opened.blocks))
         # A web page's scripts may look like trees, and its tags like a treebank's headers.
-        if is_treebank_anyway or (not is_page(opened.start) and is_treebank(opened.start)):
+        if not detection.is_page(opened.start) and is_treebank(opened.start):
             return _treebank(opened)
-        return None
+        if (table := _as_table(opened)) and (column := _column_of_trees(table)):
+            rows = DocumentReader().rows(table, (column, *_BESIDE_TREE))
+            return self._table(opened.source, rows, column)
+        return _treebank(opened) if is_treebank_anyway and opened.format == "text" else None
 
-    def _parses(self, source: Source, rows: Iterable[_Row]) -> Iterator[Entry]:
-        from treegraft.pipeline.parsing.phrases import Wording
-        from treegraft.pipeline.text.tokens import Token
-
-        file = display_name(source.path)
+    def _table(self, source: Source, rows: Iterable[_Row], column: str) -> Iterator[Entry]:
+        file, origin = display_name(source.path), None
         for line, row in _placed(rows, file):
-            try:
-                tree, text = row["tree"] or "", row["text"]
-                tokens = [Token(each["text"], each["start"], each["end"]) for each in row["tokens"]]
-                if not all(
-                    isinstance(each, str) for each in (tree, text, *(t.text for t in tokens))
-                ):
-                    raise TypeError
-            except (KeyError, TypeError):
-                raise InputError("this row is no parse, as the first one was", file, line) from None
-            document, last = str(row.get("document", source.name)), self._origin
-            is_new = not last or last.document != document or row.get("sentence") == 0
-            self._origin = origin = Origin(file, document) if is_new or not last else last
-            yield Entry(origin, tree, line, Wording(text, tokens))
+            if column not in row or not isinstance(trees := row[column] or "", str):
+                raise InputError(f"this row has no tree in {excerpt(column)}", file, line)
+            wording, document = _wording(row), str(row.get("document", source.name))
+            if origin is None and wording and isinstance(row.get("sentence"), int):
+                origin = self._origin
+            if not origin or origin.document != document or (wording and row.get("sentence") == 0):
+                self._origin = origin = Origin(file, document)
+            yield Entry(origin, trees, line, wording)
+
+
+def _as_table(opened: Opened) -> Opened | None:
+    source, start = opened.source, opened.start
+    if opened.format != "text":
+        return opened if opened.format == "parquet" and os.path.isfile(source.path) else None
+    if "(" not in start or (format := detection.text_format(source, start)) not in detection.TABLES:
+        return None
+    is_json = format in ("json", "jsonl")
+    return opened._replace(format=detection.json_format(format, start) if is_json else format)
+
+
+def _column_of_trees(table: Opened) -> str | None:
+    """Judged by the first row. A fault is left for the reader of documents to report."""
+    with suppress(InputError):
+        for _, row in DocumentReader().rows(table._replace(blocks=[table.start])):
+            cells = {} if isinstance(row, InputError) else row
+            if {"tree", "tokens"} <= cells.keys() and cells["tree"] is None:
+                return "tree"  # the parse of a blank line
+            return next((name for name, cell in cells.items() if _is_tree(cell)), None)
+    return None
+
+
+def _is_tree(cell: object) -> bool:
+    return isinstance(cell, str) and cell.rstrip().endswith("))") and is_treebank(cell)
+
+
+def _wording(row: Mapping[str, Any]) -> Wording | None:
+    """The text and its tokens, if the row has them as ``parse`` writes them."""
+    from treegraft.pipeline.parsing.phrases import Wording
+    from treegraft.pipeline.text.tokens import Token
+
+    with suppress(KeyError, TypeError):
+        tokens = [Token(each["text"], each["start"], each["end"]) for each in row["tokens"]]
+        if all(isinstance(each, str) for each in (row["text"], *(each.text for each in tokens))):
+            return Wording(row["text"], tokens)
+    return None
 
 
 def _placed(rows: Iterable[_Row], file: str) -> Iterator[_Row]:
@@ -87,29 +130,3 @@ def _with_line_feeds(blocks: Iterable[str]) -> Iterator[str]:
         after_return = block.endswith("\r")
         if text:
             yield text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
-
-
-def _starts_with_parse(start: str) -> bool:
-    if not start.lstrip().startswith("{"):
-        return False
-    import json
-
-    with suppress(ValueError, RecursionError):
-        return {"text", "tokens", "tree"} <= json.JSONDecoder().raw_decode(start.lstrip())[0].keys()
-    return False
-
-
-def _is_shard(source: Source) -> bool:
-    if source.path == STDIN:
-        return False
-    with suppress(InputError, ModuleNotFoundError):  # the reader of documents will report these
-        from treegraft.pipeline.documents.parquet import column_names
-
-        return set(_COLUMNS) <= set(column_names(source.path))
-    return False
-
-
-def _shard_rows(source: Source) -> Iterator[_Row]:
-    from treegraft.pipeline.documents.parquet import read_parquet
-
-    return read_parquet(source.path, _COLUMNS)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -12,6 +11,7 @@ from treegraft.pipeline.parsing.parses import Parse
 from treegraft.pipeline.text.conllu import format_conllu
 from treegraft.pipeline.text.sentence import Sentence
 from treegraft.pipeline.views.csv_rows import csv_row
+from treegraft.pipeline.views.json_lines import json_line
 from treegraft.pipeline.views.pages import fill
 
 DOUBTFUL = 0.75  # a phrase that is less probable is marked in drawings
@@ -45,12 +45,7 @@ def _json_line(record: dict[str, Any], sentence: Sentence | None) -> str:
     if sentence and sentence.document is not None:
         index = sentence.index if sentence.words else None
         record = {"document": sentence.document, "sentence": index, **record}
-    line = json.dumps(record, ensure_ascii=False)
-    # Some readers take these for line ends.
-    return (
-        line.replace("\u2028", "\\u2028").replace("\u2029", "\\u2029").replace("\x85", "\\u0085")
-        + "\n"
-    )
+    return json_line(record)
 
 
 def as_csv(parse: Parse, sentence: Sentence) -> str:

@@ -13,7 +13,7 @@ from treegraft.pipeline.text.inputs import Sentence
 from treegraft.pipeline.views.csv_rows import csv_row
 from treegraft.pipeline.views.distributions import as_partage
 from treegraft.pipeline.views.outputs import CSV_COLUMNS, WRITERS, no_sentence
-from treegraft.pipeline.views.pages import fill
+from treegraft.pipeline.views.pages import page_around
 
 Rendered = tuple[str, Counter[str]]
 
@@ -22,10 +22,7 @@ def frame(output_format: str, title: str) -> tuple[str, str]:
     """What comes before and after the sentences."""
     if output_format == "csv":
         return csv_row(CSV_COLUMNS), ""
-    if output_format != "html":
-        return "", ""
-    opening, end, closing = fill("page.html", title=f"Trees of {title}").rpartition("</main>")
-    return opening, end + closing
+    return page_around(f"Trees of {title}") if output_format == "html" else ("", "")
 
 
 def shares(chunks: Iterable[list[Sentence]]) -> Iterator[list[Sentence]]:

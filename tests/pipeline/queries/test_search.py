@@ -4,11 +4,15 @@ import csv
 import gzip
 import io
 import json
+from itertools import chain
 
 import pytest
 
 from tests.support import ROOT, refusal, run, shell
 from treegraft import InputError, Pipeline
+from treegraft.pipeline.documents.reader import Opened
+from treegraft.pipeline.documents.sources import Source
+from treegraft.pipeline.queries.stored import with_longer_start
 from treegraft.pipeline.treebank.formats.detection import is_treebank
 
 TREES = """# two sentences
@@ -97,13 +101,33 @@ def test_a_parsed_corpus_gives_what_its_text_gives(write, tmp_path):
     run("parse", table, "-o", tmp_path / "parsed", "--shard-words", 5)
     lines = write(run("parse", table, "--format", "jsonl").out, "parses.jsonl")
 
-    def found(source, *ignored):
+    def found(source):
         matches = rows(run("search", "NP", source, "--format", "csv").out)
-        return [{k: v for k, v in row.items() if k not in ("file", *ignored)} for row in matches]
+        return [{k: v for k, v in row.items() if k != "file"} for row in matches]
 
     assert [row["sentence"] for row in found(table)] == ["1", "1", "2", "1"]
     assert found(tmp_path / "parsed") == found(table)
-    assert found(lines, "document", "sentence") == found(table, "document", "sentence")
+    assert found(lines) == found(table)
+
+
+@pytest.mark.parametrize(
+    ("name", "table"),
+    [
+        ("bank.csv", "text,parse\nb,(A (B b))\nc,(A (B c))\n"),
+        ("bank.jsonl", '{"t": "(A (B b))"}\n{"t": null}\n{"t": "(A (B c))"}\n'),
+    ],
+)
+def test_a_table_with_a_column_of_trees(write, name, table):
+    found = rows(run("search", "B", write(table, name), "--format", "csv").out)
+    assert [(row["sentence"], row["tree"]) for row in found] == [("1", "(B b)"), ("2", "(B c)")]
+
+
+def test_trees_that_come_through_a_pipe_a_line_at_a_time():
+    lines = iter(TREES.splitlines(keepends=True))
+    first = next(lines)
+    opened = with_longer_start(Opened(Source("-", "-"), "text", first, chain([first], lines)))
+    assert (is_treebank(first), is_treebank(opened.start)) == (False, True)
+    assert "".join(opened.blocks) == TREES
 
 
 def test_patterns_for_other_tools_trees_get_a_hint():
