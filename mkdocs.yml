@@ -17,6 +17,8 @@ nav:
       - docs/recipes.md
       - docs/documents.md
       - docs/text.md
+      - docs/search.md
+      - docs/measures.md
       - docs/training.md
       - docs/models.md
       - docs/dependencies.md

@@ -118,6 +118,7 @@ def test_commands_that_need_a_corpus_or_a_server_have_valid_arguments(checkout):
             continue
         with (
             mock.patch("argparse.ArgumentParser.parse_args", parse_and_stop),
+            mock.patch("argparse.ArgumentParser.parse_intermixed_args", parse_and_stop),
             pytest.raises(AcceptedError),
         ):
             run(name, *arguments)
