@@ -52,7 +52,7 @@ class Enumerator(ChartParser):
         Of one length, those that differ in more than the choice among like words come first.
 
         Raises:
-            OutOfBudgetError: Parsing even a single sentence needs too many hyperarcs.
+            OutOfBudgetError: A lattice needs too many hyperarcs.
         """
         for length in range(max_words + 1):
             patterns = []
@@ -69,10 +69,9 @@ class Enumerator(ChartParser):
             lattice = pending.pop()
             try:
                 narrowed, is_exact = self._narrowed(lattice, selector)
-            except OutOfBudgetError:
-                if not _open_places(lattice):
-                    raise
-                narrowed, is_exact = lattice, False
+            except OutOfBudgetError as error:
+                cause = f"for the sentences of {len(lattice)} word(s), {error}"
+                raise OutOfBudgetError(cause) from None
             if narrowed is None:
                 continue
             places = _open_places(narrowed)
@@ -93,13 +92,13 @@ class Enumerator(ChartParser):
         trees = selector.select([word for each in lattice for word in each])
         if self._compiler.has_features and len(trees) > _MOST_TREES:
             outlines = self._layer(trees, self._compiler.outline, TRIE, task)
-            packed = fill_chart(outlines, task._replace(unifies=False), Strategy.LEFT_TO_RIGHT)
+            packed = fill_chart(outlines, task._replace(unifies=False), Strategy.LEFT_CORNER)
             used = [tree for tree in packed.used_trees() if tree >= outlines.first_tree]
             rough = _used_words(lattice, packed_forest([], outlines, packed))
             if rough is None or (len(used) > _MOST_TREES and _open_places(rough)):
                 return rough, False
             trees = list(map(outlines.tree, used))
-        automata = self._automata(trees, task, Strategy.LEFT_TO_RIGHT)
+        automata = self._layer(trees, self._compiler.template, TRIE, task)
         return _used_words(lattice, self._search([], automata, task)), True
 
 
