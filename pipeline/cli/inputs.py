@@ -42,7 +42,7 @@ def add_inputs(parser: argparse.ArgumentParser, trees: bool = False) -> None:
         action="store_true",
         help="keep CoNLL-U's XPOS, or with a dependency model its UPOS",
     )
-    add_encoding(group)
+    add_encoding(parser)
 
 
 def open_inputs(

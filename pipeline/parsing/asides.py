@@ -129,7 +129,7 @@ def _gaps(derivation: Derivation, has_relations: bool) -> dict[int, tuple[int, i
     trees = [_numbered(tree, entry) for entry, tree in enumerate(derivation.trees)]
     marked = Derivation(words, trees, derivation.heads, derivation.sites, derivation.orders, 0)
     pieces = list(marked.derived_pieces().values())
-    gaps = {}
+    gaps: dict[int, tuple[int, int, int]] = {}
     for node, first in (each for piece in pieces for each in _first_words(piece)):
         if len(node.children) > 1:
             places = zip(first[1:], _orders(node, derivation)[1:], strict=False)

@@ -11,9 +11,10 @@ from treegraft.pipeline.text.sentence import Sentence
 
 _SMALLEST_VOCABULARY = 1000  # words; a model that knows fewer is surprised by any text
 _WINDOW = 200  # words that are judged together
+_FEW = 20  # words, which are found sooner than a set of the vocabulary is made
 _LONGEST_COMMON = 5  # letters
 # The share of short words that the model must know, by the fewest of them that can show it.
-_LEAST_KNOWN = ((30, 0.6), (8, 0.45), (3, 0.34))
+_LEAST_KNOWN = ((30, 0.7), (10, 0.56), (6, 0.45), (3, 0.34))
 _NAMES = {"en": "English", "fr": "French"}
 
 
@@ -54,13 +55,18 @@ class LanguageCheck:
         notify(f"{self._file}: this does not look like {language}; see --model")
 
     def _is_foreign(self, words: list[str]) -> bool:
-        known = tokenizer_for(self._conventions).lexicon.vocabulary
         if len(words) > 1 and not any(map(str.isascii, words)):
-            return not any(word.lower() in known for word in words)
+            return not self._count_known([word.lower() for word in words])
         short = [
             word.lower()
             for at, word in enumerate(words)
             if 1 < len(word) <= _LONGEST_COMMON and (word.islower() or (not at and word.istitle()))
         ]
         least = next((share for fewest, share in _LEAST_KNOWN if len(short) >= fewest), 0)
-        return sum(word in known for word in short) < least * len(short)
+        return self._count_known(short) < least * len(short)
+
+    def _count_known(self, words: list[str]) -> int:
+        if len(words) < _FEW:
+            listed = f" {self._conventions.vocabulary} "
+            return sum(f" {word} " in listed for word in words)
+        return sum(map(tokenizer_for(self._conventions).lexicon.vocabulary.__contains__, words))
