@@ -145,3 +145,9 @@ def test_dependencies_and_phrases_do_not_train_one_model(folder, tmp_path):
     data = f"data.dev={folder.parent / 'toy.conllu'}"
     message = refusal("run", "experiment=sample", data, f"run_dir={tmp_path}")
     assert "a model learns one kind" in message
+
+
+def test_an_emoji_and_a_reference_mark_hang_from_the_root(pipeline):
+    (plain,), (parse,) = pipeline.parse("The dog sleeps."), pipeline.parse("The dog sleeps.¹ 😀")
+    assert parse.heads == plain.heads + [plain.heads.index(0) + 1] * 2
+    assert parse.relations == [*plain.relations, "dep", "discourse"]
