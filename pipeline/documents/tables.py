@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
 from itertools import islice
+from typing import NamedTuple
 
 from treegraft.parser.support.errors import InputError, excerpt
 from treegraft.parser.support.limits import MAX_CELL
@@ -18,8 +18,7 @@ _LISTED = 30  # columns, in a message
 Row = tuple[int, Mapping[str, object] | InputError]
 
 
-@dataclass(frozen=True)
-class Columns:
+class Columns(NamedTuple):
     """The names of the text's column and, if there is one, of the id's."""
 
     text: str
