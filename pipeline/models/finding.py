@@ -112,3 +112,6 @@ def _from_hub(address: str) -> Path:
         )
     except InputError as error:
         raise InputError(error.cause, f"hf://{address}") from None
+    except ModuleNotFoundError as missing:
+        cause = f"this needs {missing.name}: in Treegraft's folder, pip install './light[encoders]'"
+        raise InputError(cause, f"hf://{address}") from None

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from treegraft.parser.support.errors import InputError, notify
+from treegraft.pipeline.compat.bundled import replaces
 from treegraft.pipeline.compat.shards import missing_shards
 from treegraft.pipeline.documents.reader import DocumentReader
 from treegraft.pipeline.models.finding import DESCRIPTION
@@ -29,12 +30,9 @@ from treegraft.pipeline.scale.threads import Threads
 from treegraft.pipeline.stages.hashes import hash_path, hash_value
 from treegraft.pipeline.support.progress import progress_bar
 from treegraft.pipeline.support.records import read_json, read_record, write_record
-from treegraft.pipeline.support.resources import BUNDLED_MODEL
 from treegraft.pipeline.text.inputs import SPLITTING_VERSION
 
 _FORMAT, _VERSION, _JOB = "treegraft-corpus", 3, ".job.json"
-# The description of the model that release 0.1 bundled, by its hash. No later one has that model.
-_FIRST_BUNDLED = "90a8ab51f550222437dd5dd08539771881c2fffbcedc1bdefa3c212a3a7d96ef"
 # What an earlier release's record does not say had its default.
 _UNSAID = {"keep_tags": False, "abbreviations": [], **asdict(ParseOptions())}
 _ALREADY_SPLIT = ("tokens", "tagged", "conllu")
@@ -162,11 +160,10 @@ def _claim(folder: Folder, job: CorpusJob, hashes: dict[str, str | None], model:
         splitting = earlier.get("splitting", 1)
         if isinstance(earlier.get("settings"), dict):
             earlier["settings"] = _UNSAID | earlier["settings"]
-        if model == BUNDLED_MODEL and earlier.get("model") == _FIRST_BUNDLED != record["model"]:
-            notify(
-                f"{folder.name}: its shards are from an older bundled model; new ones use today's"
-            )
-            record["model"] = _FIRST_BUNDLED
+        if earlier.get("model") != record["model"] and replaces(model, earlier.get("model")):
+            note = "its shards are from an older bundled model; new ones use today's"
+            notify(f"{folder.name}: {note}")
+            record["model"] = earlier["model"]
         for key in record:
             if earlier.get(key) != record[key]:
                 cause = f"these shards come from a job with different {key}; choose another folder"

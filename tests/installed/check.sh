@@ -71,8 +71,17 @@ rm -r run
 install_without_compiler "$model"
 parses --model trained
 venv/bin/treegraft models | grep '^trained (installed)'
-echo "a model's wheel: ok"
-uninstall treegraft treegraft-model-trained
+venv/bin/pip uninstall --quiet --yes treegraft-model-trained
+# These download their encoders.
+shopt -s nullglob
+for folder in "$checkout"/models/*/; do
+    name=$(basename "$folder")
+    install_without_compiler "$(venv/bin/treegraft package "$folder" -o models)"
+    echo "Kim dort." | venv/bin/treegraft parse --model "$name" | grep dort
+    venv/bin/pip uninstall --quiet --yes "treegraft-model-$name"
+done
+echo "the models' wheels: ok"
+uninstall treegraft
 
 install "treegraft[spacy] @ $git"
 is_whole

@@ -181,3 +181,8 @@ def test_the_hub_says_what_it_lacks(hub, write):
         assert re.fullmatch(f"hf://{address}: .*{cause}.*\n", from_hub(hub, address, status=1).err)
     for address in ("kim", "kim/bert@", "kim/bert@../..", "../bert"):
         assert "is hf://OWNER/NAME" in refusal("parse", "--model", f"hf://{address}")
+
+
+def test_a_light_install_says_what_the_hub_needs(monkeypatch):
+    monkeypatch.setitem(sys.modules, "huggingface_hub", None)
+    assert "'./light[encoders]'" in refusal("parse", "--model", "hf://kim/tiny")

@@ -1,4 +1,5 @@
 import json
+import shutil
 
 import datasets
 import pyarrow as pa
@@ -98,3 +99,18 @@ def test_an_object_store_gets_the_same_files_and_resumes(corpus, tmp_path, monke
     assert (bucket / "errors.jsonl").read_text() == (tmp_path / "out/errors.jsonl").read_text()
     assert refusal(*job, "-k", 2).startswith("s3://bucket/out: these shards come from")
     assert "s3://BUCKET/PATH" in refusal(*PARSE, corpus, "-o", "ftp://host/out")
+
+
+def test_todays_bundled_model_finishes_what_the_last_releases_began(write, tmp_path, monkeypatch):
+    shutil.copytree(TINY_MODEL, tmp_path / "models/english")
+    for module in ("models.finding", "compat.bundled"):
+        monkeypatch.setattr(
+            f"treegraft.pipeline.{module}.BUNDLED_MODEL", tmp_path / "models/english"
+        )
+    job = ["parse", write("It rains."), "-o", tmp_path / "out"]
+    run(*job)
+    record = json.loads((tmp_path / "out/.job.json").read_text())
+    record["model"] = "b72a9530faf5c964983832a82e4762ed0c3b4ec557e8f92a546807f4823bc5ee"
+    write(json.dumps(record), "out/.job.json")
+    assert "older bundled model" in run(*job).err
+    assert "different model" in refusal(*job, "--model", TINY_MODEL)
