@@ -1,6 +1,7 @@
 """Imports point one way, with no circle. Those in functions and for type checkers count too."""
 
 import ast
+import re
 import subprocess
 import sys
 from graphlib import TopologicalSorter
@@ -122,6 +123,24 @@ def test_heavy_libraries_and_the_aliases_stay_out(folder, forbidden):
     found = [(path, name) for path in (ROOT / folder).rglob("*.py") for name in imported(path)]
     assert found
     assert [each for each in found if each[1].partition(".")[0] in forbidden] == []
+
+
+def test_no_module_reads_a_private_name_that_it_does_not_define():
+    allowed = {"_replace", "_asdict", "_fields", "_make", "_exit", "_kernel", "_chart", "_scorer"}
+    allowed |= {
+        "_local",
+        "_int_mm",
+    }  # `threading` is slow to import; torch has no public int8 product
+    found = []
+    for module, path in FILES.items():
+        nodes = list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+        used = [node for node in nodes if isinstance(node, ast.Attribute)]
+        own = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+        own |= {node.attr for node in used if isinstance(node.ctx, ast.Store)}
+        names = {n.attr for n in used if ast.unparse(n.value) not in ("self", "cls", "super()")}
+        names |= {name.rpartition(".")[2] for name in imported(path)}
+        found += [(module, name) for name in names - own - allowed if re.match("_[^_]", name)]
+    assert found == []
 
 
 def test_treegraft_exports_the_names_of_both_packages():

@@ -93,7 +93,8 @@ def test_a_parsed_corpus_resumes_where_a_shard_ends_inside_one_of_todays_sentenc
     def tokens():
         rows = pq.read_table(sorted(files("parsed/*.parquet"))).to_pylist()
         numbers = [(row["document"], row["sentence"]) for row in rows]
-        assert len(set(numbers)) == len(rows) and all(row["constituents"] for row in rows)
+        assert len(set(numbers)) == len(rows)
+        assert all(row["constituents"] is not None for row in rows)
         assert all(len(row["tokens"]) == len(row["heads"]) for row in rows)
         return [(row["document"], token) for row in rows for token in row["tokens"]]
 

@@ -143,9 +143,11 @@ function sentenceCard(sentence) {
       button("Copy SVG", () => copy("SVG", svg)));
     const count = Object.keys(fixed).length;
     if (count) controls.append(button(`Free ${count} fixed word${count > 1 ? "s" : ""}`, freeAll));
-    const refusal = analysis.status === "unsatisfied"
-      ? [element("p", { className: "error" }, "No tree has all that is fixed, so this is the tree without it. Free a choice, or fix another.")]
-      : [];
+    const reason = {
+      unsatisfied: "No tree has all that is fixed, so this is the tree without it. Free a choice, or fix another.",
+      fallback: "No whole tree was found, so this one is joined from pieces and may lack what is fixed.",
+    }[analysis.status];
+    const refusal = reason && count ? [element("p", { className: "error" }, reason)] : [];
     card.replaceChildren(element("h2", {}, sentence.text), controls, ...refusal, element("ul", { className: "matches" }), frame, panel);
     showRoots(card);
     select(selected);
