@@ -9,7 +9,7 @@ from typing import Any
 import pyromark
 
 from treegraft.parser.support.errors import InputError
-from treegraft.parser.support.limits import MAX_MARKDOWN, MAX_NESTING
+from treegraft.parser.support.limits import MAX_DEPTH, MAX_MARKDOWN, MAX_NESTING
 from treegraft.pipeline.documents.html import Page, whole_text
 from treegraft.pipeline.text.prose import Prose
 
@@ -42,16 +42,18 @@ def read_markdown(blocks: Iterable[str], prose: Prose) -> Iterator[str]:
     """
     source = _LONE_RETURN.sub("\n", whole_text(blocks, MAX_MARKDOWN))
     if deep := _TOO_DEEP.search(source):
-        line = source.count("\n", 0, deep.start()) + 1
-        raise InputError(f"the nesting is over the limit of {MAX_NESTING} levels", line=line)
+        raise _too_deep(MAX_NESTING, source, deep.start())
     source = _DIRECTIVE.sub(lambda found: re.sub(r"\S", " ", found[0]), source)
     page = Page(source, prose)
     front = _FRONT_MATTER.match(source)
-    hidden = 0
+    hidden = depth = 0
     for kind, value, start, end in _events(source, front.end() if front else 0):
         if kind in ("Start", "End"):
             element = _kind(value)
-            hidden += (1 if kind == "Start" else -1) * (element in _NOT_PROSE)
+            step = 1 if kind == "Start" else -1
+            hidden, depth = hidden + step * (element in _NOT_PROSE), depth + step
+            if depth > MAX_DEPTH:
+                raise _too_deep(MAX_DEPTH, source, start)
             if element in _BLOCKS and kind == "Start":
                 page.open("section", {}, start)
             elif element in _BLOCKS:
@@ -77,6 +79,11 @@ def read_markdown(blocks: Iterable[str], prose: Prose) -> Iterator[str]:
         elif kind == "HardBreak":
             page.open("br", {}, start)
     return page.blocks()
+
+
+def _too_deep(limit: int, source: str, place: int) -> InputError:
+    line = source.count("\n", 0, place) + 1
+    return InputError(f"the nesting is over the limit of {limit:,} levels", line=line)
 
 
 def _events(source: str, first: int) -> Iterator[tuple[str, Any, int, int]]:

@@ -124,6 +124,7 @@ def test_a_file_that_was_cut_short_is_never_taken_for_whole(tmp_path_factory, na
     [
         ("a.html", lambda: "<div>" * 20_000, "limit of 10,000 levels"),
         ("a.md", lambda: "> " * 20_000 + "x", "limit of 100 levels"),
+        ("a.md", lambda: "*a " * 20_000 + "a* " * 20_000, "limit of 10,000 levels"),
         ("a.json", lambda: "[" * 100_000, "nested too deeply"),
         ("a.jsonl", lambda: '{"a":' * 100_000, "nested too deeply"),
         ("a.docx", lambda: docx("<sdt>" * 20_000), "limit of 10,000 levels"),
@@ -135,7 +136,7 @@ def test_a_file_that_was_cut_short_is_never_taken_for_whole(tmp_path_factory, na
         ("a.srt", lambda: "1\n00:00:01,000 --> 00:0\nHi", "expected a cue's times"),
         ("a.html", lambda: "<p>One <!-- two <p>three", "never ends"),
     ],
-    ids=range(12),
+    ids=range(13),
 )  # fmt: skip
 def test_input_past_a_limit_is_refused(write, name, content, cause):
     with pytest.raises(InputError, match=cause):
