@@ -20,8 +20,8 @@ _BRACKET_TAGS = {
 }
 # A category, and the rest. The hyphens of a spelled-out bracket, as in `$-LRB-`, cut nothing.
 _LABEL = re.compile(r"(-[^-=]+-|.(?:-[LR]RB-|[^-=])*)(.*)")
-# SPMRL's `DET##lem=le|g=m##`; Keyaki's marks of reference and role, `NP;{A}` and `NP;*SBJ*`.
-_FEATURES = re.compile(r"(?<=.)##(?:.*##|.+)|(?<=\w)(?:;?\{.*\}|;\*.*)")
+_FEATURES = re.compile(r"(?<=.)##(?:.*##|.+)")  # SPMRL's `DET##lem=le|g=m##`
+_REFERENCE = re.compile(r"(?<=\w)(?:;?\{.*\}|;\*.*)")  # Keyaki's `NP;{A}` and `NP;*SBJ*`
 _INDEX = re.compile(r"(?<=.)[-=]\d{1,9}(?:[-=]\d{1,9})?$")
 # Traces such as *T*-1 and *con*. A lone `*` or `0` may as well be a word.
 TRACE = re.compile(r"\*[A-Za-z?]+\*(-.*)?|\*-\d+")
@@ -122,7 +122,8 @@ def _cleaned(
     metadata = {id(node) for top in _metadata(tree) for node in top.subtrees()}
 
     def clean(node: Tree, children: list[Tree | str]) -> list[Tree | str]:
-        label = category(node.label)
+        whole = _without_reference(node.label)
+        label = category(whole)
         if id(node) in metadata:
             return []
         if label == "CODE" and node.is_preterminal and children[0] in _BRACKET_TAGS:
@@ -138,7 +139,7 @@ def _cleaned(
         if not words:
             if not node.label and node is not tree:
                 return children
-            return [Tree(node.label, children)] if children else []
+            return [Tree(whole, children)] if children else []
         if len(words) < len(node.children) and not all(
             isinstance(child, str) or child.label in _ABOUT_A_WORD for child in node.children
         ):
@@ -148,9 +149,14 @@ def _cleaned(
             word = _NUMBERED_BRACKET.sub(lambda bracket: chr(int(bracket[1])), word)
         if _is_empty_element(word, label, historical):
             return []
-        return tagged(node, node.label, escape_brackets(_without_lemma(word) if lemmas else word))
+        return tagged(node, whole, escape_brackets(_without_lemma(word) if lemmas else word))
 
     return tree.rebuild(clean)
+
+
+@lru_cache(maxsize=1 << 14)
+def _without_reference(label: str) -> str:
+    return _REFERENCE.sub("", label)
 
 
 def _metadata(tree: Tree) -> list[Tree]:

@@ -32,8 +32,7 @@ PARSED = "d 0 0 It PRP (TOP(S(NP*) -\nd 0 1 rained VBD (VP*))) -\n\n"
 def test_keyakis_empty_elements_and_marks(identifier):
     empty = "(NP-OB1 *を*) (NP-SBJ *speaker+pro*) (NP-SBJ *) (PP (NP *T*) (P *の*))"
     tree = f"( (IP (NP;{{A-B}} (N 本)) (PP-SBJ;*OB1* (N 人)) {empty} (VB 読む)) {identifier})"
-    decoded = run("decode", stdin=run("extract", stdin=tree).out).out
-    assert decoded == "(TOP (IP (NP (N 本)) (PP (N 人)) (VB 読む)))\n"
+    assert read(tree) == ["(TOP (IP (NP (N 本)) (PP-SBJ (N 人)) (VB 読む)))"]
 
 
 def test_stars_and_semicolons_that_are_text_stay():
