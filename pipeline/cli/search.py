@@ -34,7 +34,8 @@ def main(arguments: list[str]) -> None:
     opening, closing = finder.frame(f"Matches of {options.pattern}")
     write_all([opening])
     total = 0
-    for batch in with_progress("search", answers(finder, trees, options.jobs)):
+    batches = answers(finder, trees, options.jobs)
+    for batch in with_progress("search", batches):
         found = [(origin, at, hits) for origin, at, hits in batch if hits and hits.number]
         total += sum([hits.number for _, _, hits in found])
         write_all(["".join([finder.written(*each) for each in found])])

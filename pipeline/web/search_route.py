@@ -13,6 +13,7 @@ from treegraft.parser.trees.patterns.syntax import PatternError
 from treegraft.pipeline.web.server import REFUSALS
 
 MAX_PATTERN, MAX_SECONDS, MAX_NODES = 2000, 1.0, 20_000  # of one request
+MAX_TREE = 2000  # nodes; the budget is looked at between steps, which grow with the tree
 
 
 class SearchRequest(BaseModel):
@@ -76,6 +77,8 @@ def _one_tree(text: str) -> NumberedTree:
     trees = number_brackets(_without_surrogates(text))
     if len(trees) != 1:
         raise InputError(f"expected one tree in each string, found {len(trees)}")
+    if len(trees[0].labels) > MAX_TREE:
+        raise HTTPException(413, f"a tree is over the limit of {MAX_TREE:,} nodes")
     return trees[0]
 
 

@@ -12,7 +12,7 @@ import regex
 
 from treegraft.parser.support.errors import InputError
 
-MAX_REPEATS = 10_000  # `regex` writes `x{n}` out n times
+MAX_REPEATS = 1000  # characters that counts may add, since `regex` writes `x{n}` out n times
 _DEEPEST = 50
 # As in Java, these are ASCII unless the expression has the flag `(?U)`.
 _ASCII_CLASSES = {
@@ -75,7 +75,7 @@ def _translated(text: str) -> str:
             piece, size = found[0], last * max(int(found[1]) - 1, 0)
         sizes[-1] += size
         last = size + (last if piece[0] == "{" else 0)
-        if sum(sizes) > MAX_REPEATS or len(sizes) + in_classes > _DEEPEST:
+        if sum(sizes) > position + MAX_REPEATS or len(sizes) + in_classes > _DEEPEST:
             raise InputError("it is too large")
         pieces.append(_respelled(found, classes) if piece[0] == "\\" else piece)
         position = found.end()

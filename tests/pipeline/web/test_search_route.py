@@ -33,6 +33,7 @@ def test_each_tree_gets_its_matches(search):
         ("NP < )", [TREE], 422, "\n  NP < )\n       ^"),
         ("NP" * 1001, [TREE], 422, "2000 characters"),
         ("NP", ["(S (NP"], 422, "a closing bracket is missing"),
+        ("NP", [f"(X{' a' * 2000})"], 413, "2,000 nodes"),
         ("NP", [TREE * 2], 422, "found 2"),
         (r"/^(a|aa)+\1$/", [f"(X {'a' * 99}b)"], 413, "more than 0.05 s"),
         (

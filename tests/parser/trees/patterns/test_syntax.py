@@ -73,6 +73,7 @@ def test_the_deepest_and_a_very_long_pattern_run():
     deep = "__=a" + "".join(f" ?[<= (__=n{n} == =a" for n in range(20)) + ")]" * 20
     assert len(Pattern(deep).matches(TREE)[0][1]) == 21
     assert Pattern("S=s" + " < (NP > =s)" * 1200).nodes(TREE) == [0]
+    assert Pattern("/^(" + "|".join(f"w{n}" for n in range(2000)) + "|b)$/").nodes(TREE) == [8]
 
 
 PIECES = [*SYMBOLS, *"()[]{}!?@|&=~;#%/\\ 12", " A ", " NP ", "__", "=a", "/(a)/", "#1%v", "_ROOT_"]
