@@ -105,7 +105,7 @@ def _run(parser: ChartParser, gold: list[Tree]) -> _Run:
 
 def _f1(gold: list[Tree], trees: list[Tree | None]) -> float:
     return score_all(
-        map(Bracketing.of, gold), (each and Bracketing.of(each) for each in trees)
+        map(Bracketing.of, gold), (Bracketing.of(each) if each else None for each in trees)
     ).f1()
 
 

@@ -63,7 +63,7 @@ class Clause(Stretch):
     @property
     def own_text(self) -> str:
         """Its wording, without that of the clauses inside it."""
-        pieces = []
+        pieces: list[str] = []
         for start, end in self._own():
             # What touched the clause that is left out, as a full stop does, touches the gap.
             touches = start > 0 and not self.wording.between(start - 1, start)

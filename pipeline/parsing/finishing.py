@@ -76,7 +76,7 @@ def with_functions(reading: Reading, functions: Sequence[Sequence[str]]) -> Read
     for index, node in enumerate(nodes):
         if is_phrase(nodes, index):
             same = by_span.get((node.label, node.start, node.end))
-            if function := same.pop() if same else by_word.get((node.label, node.word)):
+            if function := same.pop() if same else by_word.get((node.label, node.word), ""):
                 nodes[index] = node._replace(label=node.label + function)
     return reading.with_nodes(nodes)
 
