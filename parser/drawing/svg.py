@@ -45,7 +45,7 @@ def arcs_svg(
     relations: Sequence[str] = (),
     marks: Mapping[int, str] | None = None,
 ) -> str:
-    """The words in a row, with an arrow from each one's head, and any relations under them.
+    """The words in a row, with an arrow from each one's head, and any relations over them.
 
     ``marks`` gives some of the relations a class, by their words' places.
     """
@@ -60,12 +60,13 @@ def arcs_svg(
         source = middles[head - 1] + (5 if middles[head - 1] < x else -5) if head else x
         start = f"M{source:.1f} {base}V{base - height * _LEVEL}H{x:.1f}" if head else f"M{x:.1f} 2"
         lines.append(f"{start}V{base}m-3 -5l3 5l3 -5")
-    texts = [_text(word, middles[at], base + 16, at) for at, word in enumerate(shown)]
+    row = base + (34 if labels else 16)
+    texts = [_text(word, middles[at], row, at) for at, word in enumerate(shown)]
     texts += [
-        _text(label, middles[at], base + 34, None, (marks or {}).get(at, ""))
+        _text(label, middles[at], base + 16, None, (marks or {}).get(at, ""))
         for at, label in enumerate(labels)
     ]
-    return _svg(ends[-1], base + (42 if labels else 24), "".join(lines), texts, " ".join(words))
+    return _svg(ends[-1], row + 8, "".join(lines), texts, " ".join(words))
 
 
 def _text(text: str, x: float, y: float, position: int | None, mark: str = "") -> str:

@@ -176,7 +176,7 @@ def score_dependencies(
         "measures": measures,
         "relations": {
             name: _figures(matched[name], wanted[name], found[name])
-            for name, _ in (wanted | found).most_common()
+            for name in sorted(wanted | found, key=lambda name: -wanted[name])
         },
     }
 
