@@ -80,7 +80,8 @@ class Aligner:
         text = " " + "".join(texts)
         if len(text) > _MOST_LETTERS or self._has_special(ids := self._cutter.ids(text), text):
             return None
-        offsets, ends = self._cutter.offsets(text), []
+        offsets = self._cutter.offsets(text)
+        ends: list[tuple[int, int]] = []
         for start, end in pairwise(accumulate(map(len, texts), initial=1)):
             own = [n for n, (left, right) in enumerate(offsets) if left < end and right > start]
             if not own or len(own) > _MOST_PIECES:

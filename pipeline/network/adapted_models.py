@@ -7,7 +7,7 @@ family runs packed instead, which is most of the speed on a CPU.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import ExitStack
 from itertools import accumulate, chain
 from typing import Any, TypeAlias
@@ -64,7 +64,7 @@ class PackedBert(nn.Module):
             self.products += [_joined(own.query, own.key, own.value), _joined(output.dense)]
             self.products += [_joined(layer.intermediate.dense), _joined(layer.output.dense)]
             self.norms += [output.LayerNorm, layer.output.LayerNorm]
-        self.shapes = [product.weight.shape for product in self.products]
+        self.shapes = _shapes(self.products)
 
     @torch.no_grad()
     def round_products(self, windows: Sequence[list[int]]) -> None:
@@ -115,12 +115,17 @@ class PackedBert(nn.Module):
         return (scores.softmax(dim=-1) @ value).transpose(1, 2).reshape(len(spread), -1)
 
 
+def _shapes(products: Iterable[Any]) -> list[tuple[int, int]]:
+    """The inputs and outputs of each."""
+    return [(product.in_features, product.out_features) for product in products]
+
+
 def _joined(*layers: nn.Linear) -> Linear:
     """One frozen layer that gives the outputs of several, side by side."""
     weight, bias = (
         torch.cat([getattr(each, name) for each in layers]) for name in ("weight", "bias")
     )
-    joined = Linear(*weight.shape[::-1], device="meta")
+    joined = Linear(weight.shape[1], weight.shape[0], device="meta")
     joined.load_state_dict({"weight": weight, "bias": bias}, assign=True)
     return joined.requires_grad_(False)
 
@@ -136,7 +141,7 @@ class HookedModel(nn.Module):
             for name, module in pretrained.named_modules()
             if isinstance(module, nn.Linear) and not name.startswith("pooler")
         ]
-        self.shapes = [product.weight.shape for product in self._products]
+        self.shapes = _shapes(self._products)
 
     def run(self, windows: Sequence[list[int]], adapters: Adapters) -> States:
         """The states of some windows."""

@@ -57,7 +57,7 @@ class AdapterEncoder(nn.Module):
         self._shared, self.settings = shared, shared.settings
         self.size, self.allows_bf16 = shared.size, shared.allows_bf16
         self.adapters = nn.ModuleList(
-            Adapter(inputs, outputs, self.settings.rank) for outputs, inputs in shared.model.shapes
+            Adapter(inputs, outputs, self.settings.rank) for inputs, outputs in shared.model.shapes
         )
         self.root = nn.Parameter(_GAIN * torch.randn(self.size))
         self.register_buffer("mean", torch.zeros(self.size))

@@ -52,7 +52,7 @@ class RoundedProduct(nn.Module):
         self.onward, self.back = _Matrix(smoothed, dtype), _Matrix(weight.T, dtype)
 
     def forward(self, x: Tensor) -> Tensor:
-        product: Tensor = _Product.apply(x, self)
+        product: Tensor = _Product.apply(x, self)  # type: ignore[no-untyped-call]
         return product
 
 

@@ -31,7 +31,7 @@ def test_the_states_are_those_of_the_model_with_the_adapters_merged(tmp_path, co
     pretrained = load_pretrained(tmp_path, depth=2)[0].eval().requires_grad_(False)
     merged, model = copy.deepcopy(pretrained), adapted_model(pretrained)
     assert isinstance(model, PackedBert) == (config != "MPNetConfig")
-    adapters = [Adapter(inputs, outputs, 2) for outputs, inputs in model.shapes]
+    adapters = [Adapter(inputs, outputs, 2) for inputs, outputs in model.shapes]
     for adapter in adapters:
         torch.nn.init.normal_(adapter.up)
     changes = torch.cat([(each.up @ each.down).detach() for each in adapters])
