@@ -74,7 +74,7 @@ class Finder(NamedTuple):
         """A sentence's matches in the format."""
         if not hits.records:
             return hits.text
-        place = dict(zip(_PLACE, (origin.file, origin.document, sentence), strict=True))
+        place: Record = dict(zip(_PLACE, (origin.file, origin.document, sentence), strict=True))
         if self.format == "csv":
             return "".join([csv_row([*place.values(), *self._cells(e)]) for e in hits.records])
         if self.format == "jsonl":

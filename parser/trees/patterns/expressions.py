@@ -43,7 +43,7 @@ def compile_expression(text: str) -> regex.Pattern[str]:
         # Version 1 has Java's classes within classes, but folds ß to ss unless told not to.
         return regex.compile("(?-f)" + _translated(text), regex.VERSION1, cache_pattern=False)
     except regex.error as error:
-        raise InputError(error.msg) from None
+        raise InputError(str(error).partition(" at position ")[0]) from None
     except InputError:
         raise
     except (ValueError, OverflowError, RecursionError):
@@ -51,7 +51,8 @@ def compile_expression(text: str) -> regex.Pattern[str]:
 
 
 def _translated(text: str) -> str:
-    pieces, position, in_classes = [], 0, 0
+    pieces: list[str] = []
+    position = in_classes = 0
     classes = _ASCII_CLASSES
     sizes = [0]  # of each open group, with its counts written out
     last = 0  # the size of what a count would repeat

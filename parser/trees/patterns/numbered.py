@@ -96,7 +96,9 @@ class NumberedTree:
 def number_tree(tree: Tree, label_of: Callable[[Tree], str] | None = None) -> NumberedTree:
     """Number a tree. ``label_of`` gives a node's label, if that is not its own."""
     labels: list[str] = []
-    parents, ends, words = [], [], []
+    parents: list[int] = []
+    ends: list[int] = []
+    words: list[int] = []
     open_node = NO_NODE
     for item in tree.walk():
         if item is None:
