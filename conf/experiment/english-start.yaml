@@ -1,5 +1,5 @@
 # @package _global_
-# The weights that experiment=english-large starts from. Run experiment=craft-single first.
+# The weights that experiment=english-mpnet starts from. Run experiment=craft-single first.
 defaults:
   - override /data: english-start
 

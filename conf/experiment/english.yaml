@@ -1,21 +1,22 @@
 # @package _global_
-# The bundled model, a student of english-large. data/models/english/README.md has the steps.
+# A compact student of english-large. `python -m tools.english_text` makes its text.
 defaults:
   - override /data: english
 
 run_dir: runs/english
-encoder: {min_count: 4, dropout: 0.1, word_dropout: 0.1}
-network: {dropout: 0.1}
+encoder: {min_count: 12, dropout: 0.05, word_dropout: 0.06}
+network: {dropout: 0.05}
 distill:
-  teacher: runs/english-large
+  teacher: english-large
   text: ${data.root}/english-text.txt
   input_format: tokens
-  weight: 0.45
+  plain: 0.35
+  weight: 0.25
 train:
-  init: runs/english-large
-  epochs: 7
-  batch_tokens: 3000
+  epochs: 12
+  batch_tokens: 4000
   optimizer: muon
   learning_rate: 4e-3
-  weight_decay: 0.1
+  weight_decay: 0.05
+  graft: 0.3
   dev_sentences: 3000
