@@ -187,7 +187,9 @@ def written_word(word: str) -> str:
 
 def written_words(words: Sequence[str]) -> tuple[str, ...]:
     """``written_word`` of each word, and quick for the many sentences in which none changes."""
-    return tuple(map(written_word, words) if _is_awkward("".join(words)) else words)
+    if not _is_awkward("".join(words)):
+        return tuple(words)
+    return tuple([word if word.isalnum() else written_word(word) for word in words])
 
 
 def _is_awkward(text: str) -> bool:

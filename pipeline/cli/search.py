@@ -23,8 +23,8 @@ def main(arguments: list[str]) -> None:
     options = _options(arguments)
 
     from treegraft.parser.trees.patterns.matching import Pattern
-    from treegraft.pipeline.queries.answers import Question, answers
-    from treegraft.pipeline.queries.hits import COUNT, Finder, Hits
+    from treegraft.pipeline.queries.answers import answers
+    from treegraft.pipeline.queries.hits import COUNT, Finder
 
     pattern = Pattern(options.pattern, head_finder(options))
     for note in pattern.notes:
@@ -34,8 +34,7 @@ def main(arguments: list[str]) -> None:
     opening, closing = finder.frame(f"Matches of {options.pattern}")
     write_all([opening])
     total = 0
-    question: Question[Hits] = finder
-    batches = answers(question, trees, options.jobs)
+    batches = answers(finder.hits, trees, options.jobs)
     for batch in with_progress("search", batches):
         found = [(origin, at, hits) for origin, at, hits in batch if hits and hits.number]
         total += sum([hits.number for _, _, hits in found])

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from operator import attrgetter
 
 from treegraft.pipeline.models.morphology import xpos_and_feats
 from treegraft.pipeline.parsing.nodes import Node, is_phrase
 from treegraft.pipeline.parsing.readings import FALLBACK, Reading
+from treegraft.pipeline.text.pairs import MARKS, SINGLE_QUOTES, mark_pairs
 from treegraft.pipeline.treebank.dependencies.supertags import subtrees_of
-from treegraft.pipeline.treebank.marks import any_cuts, paired_spans, pairs_among
-
-_OPENING_MARKS = frozenset([*"([{\"'`“”„«»‘’", "``", "''", "-LRB-", "-LSB-", "-LCB-"])
+from treegraft.pipeline.treebank.marks import any_cuts, paired_spans
+from treegraft.pipeline.treebank.quotes import QUOTE_TAGS
 
 
 def finished(reading: Reading) -> Reading:
@@ -21,7 +22,7 @@ def finished(reading: Reading) -> Reading:
     """
     if reading.status == FALLBACK and reading.has_relations:
         reading = _with_subtrees(reading)
-    if not _OPENING_MARKS.isdisjoint(reading.words) and not reading.has_relations:
+    if not MARKS.keys().isdisjoint(reading.words) and not reading.has_relations:
         reading = _with_marks_paired(reading)
     return _with_root(reading)
 
@@ -37,7 +38,9 @@ def _with_marks_paired(reading: Reading) -> Reading:
     """No phrase cuts through brackets or quotes, unless the user asked for such a phrase."""
     if not reading.weight():  # gold supertags and heads, whose tree must come back as it was
         return reading
-    pairs = pairs_among(reading.words, reading.tags())
+    # Only a single quote needs its tag, and most sentences have none.
+    tags = [] if SINGLE_QUOTES.isdisjoint(reading.words) else reading.tags()
+    pairs = mark_pairs(reading.words, lambda index: tags[index] in QUOTE_TAGS)
     if not pairs or not any_cuts(reading.phrase_spans(), pairs):
         return reading
     nodes = reading.nodes()
@@ -49,8 +52,12 @@ def _with_marks_paired(reading: Reading) -> Reading:
         span for span in reading.demanded if span[1] - span[0] > 1
     }:
         return reading
-    moved = [phrases[index]._replace(start=start, end=end) for index, start, end in paired]
-    return reading.with_nodes(sorted(moved + leaves, key=lambda node: node.start))
+    moved = [
+        node if node[1:3] == (start, end) else node._replace(start=start, end=end)
+        for index, start, end in paired
+        if (node := phrases[index])
+    ]
+    return reading.with_nodes(sorted(moved + leaves, key=attrgetter("start")))
 
 
 def _with_root(reading: Reading) -> Reading:

@@ -39,7 +39,7 @@ class Finder(NamedTuple):
     format: str
     seconds: float
 
-    def __call__(self, tree: NumberedTree, wording: Wording | None) -> Hits:
+    def hits(self, tree: NumberedTree, wording: Wording | None) -> Hits:
         budget = Budget(self.seconds)
         if self.format in (COUNT, "brackets", "text"):
             nodes = self.pattern.nodes(tree, budget)

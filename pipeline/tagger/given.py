@@ -74,7 +74,12 @@ class GivenPacker:
             if row is None and _TELLING.isdisjoint(words) and "".join(words).isascii():
                 packed.append(_NOTHING * len(words))
             elif row is None or len(row) == len(words):
-                packed += (self._word(words, i, row[i] if row else None) for i in range(len(words)))
+                packed += [
+                    _NOTHING
+                    if not row and word.isalnum() and word.isascii() and word not in _TELLING
+                    else self._word(words, index, row[index] if row else None)
+                    for index, word in enumerate(words)
+                ]
             else:
                 raise InputError(f"a sentence has {len(words)} words, but {len(row)} are given")
         return b"".join(packed)

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from treegraft.pipeline.text.spelling import spelling
 
 BRACKETS = {"(": ")", "[": "]", "{": "}"}
 QUOTES = ('"', "'")
+_WRITTEN = (*"()[]{}\"'`‘’“”„«»", "``", "''", "‘‘", "’’")
+_NAMED = tuple(f"-{side}{shape}B-" for side in "LR" for shape in "RSC")
+MARKS = {word: spelling(word) for word in _WRITTEN + _NAMED}  # each mark, however it is written
+SINGLE_QUOTES = frozenset(word for word, mark in MARKS.items() if mark == "'")
 _OPENS_BY_SHAPE = dict.fromkeys(("“", "‘", "`", "``"), True) | dict.fromkeys(
     ("”", "’", "''"), False
 )
@@ -34,21 +38,19 @@ def quotes_open(words: Sequence[str], quotes: Sequence[int]) -> list[bool]:
     return sides
 
 
-def mark_pairs(words: Sequence[str], quotes: Sequence[int]) -> list[tuple[int, int]]:
+def mark_pairs(words: Sequence[str], is_quote: Callable[[int], bool]) -> list[tuple[int, int]]:
     """The positions of each pair of brackets or quotes, inner pairs first. No two pairs cross.
 
     Args:
         words: A sentence's tokens.
-        quotes: The positions of its quotes, since an apostrophe looks like one.
+        is_quote: Whether the single quote at a position is one, and not an apostrophe.
     """
-    opens = dict(zip(quotes, quotes_open(words, quotes), strict=True))
+    marks = [(index, MARKS[word]) for index, word in enumerate(words) if word in MARKS]
+    quotes = [index for index, mark in marks if mark == '"' or (mark == "'" and is_quote(index))]
+    opens = dict(zip(quotes, quotes_open(words, quotes), strict=True)) if quotes else {}
     waiting: dict[str, list[int]] = {}  # for each closing mark, where its partners were opened
     pairs = []
-    for index, word in enumerate(words):
-        if word.isalnum():
-            continue
-        mark = spelling(word)
-        mark = '"' if mark == "''" else mark
+    for index, mark in marks:
         if mark in BRACKETS or opens.get(index):
             waiting.setdefault(BRACKETS.get(mark, mark), []).append(index)
         elif waiting.get(mark) and (index in opens or mark not in QUOTES):

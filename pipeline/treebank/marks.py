@@ -19,7 +19,7 @@ from functools import lru_cache
 from itertools import accumulate, pairwise
 
 from treegraft.parser.trees.tree import Tree
-from treegraft.pipeline.text.pairs import BRACKETS, QUOTES, mark_pairs
+from treegraft.pipeline.text.pairs import BRACKETS, MARKS, mark_pairs
 from treegraft.pipeline.text.spelling import spelling
 from treegraft.pipeline.treebank.normalize import category
 from treegraft.pipeline.treebank.quotes import QUOTE_TAGS
@@ -32,22 +32,7 @@ Span = tuple[str, int, int]  # a phrase's label, its first word, and the word af
 
 def pairs_among(words: Sequence[str], tags: Sequence[str]) -> list[tuple[int, int]]:
     """The positions of each pair of brackets or quotes among tagged words, inner pairs first."""
-    sentence = tuple(words)
-    quotes = (index for index, sure in _quotes(sentence) if sure or tags[index] in QUOTE_TAGS)
-    return list(_pairs(sentence, tuple(quotes)))
-
-
-# These two are remembered for a sentence's K best trees, over the sentences of a batch.
-@lru_cache(maxsize=256)
-def _quotes(words: tuple[str, ...]) -> list[tuple[int, bool]]:
-    """The words that look like quotes, and whether each is one whatever its tag."""
-    marks = ((index, spelling(word)) for index, word in enumerate(words) if not word.isalnum())
-    return [(index, mark == '"') for index, mark in marks if mark in QUOTES]
-
-
-@lru_cache(maxsize=256)
-def _pairs(words: tuple[str, ...], quotes: tuple[int, ...]) -> list[tuple[int, int]]:
-    return mark_pairs(words, quotes)
+    return mark_pairs(words, lambda index: tags[index] in QUOTE_TAGS)
 
 
 def any_cuts(spans: Iterable[tuple[int, int]], pairs: Sequence[tuple[int, int]]) -> bool:
@@ -80,22 +65,27 @@ def paired_spans(
     pairs = pairs_among(words, tags)
     if not any_cuts((phrase[1:] for phrase in phrases), pairs):
         return None
-    words_before = [0, *accumulate(not _is_punctuation(word) for word in words)]
-    whole = [pair for pair in pairs if drop and spelling(words[pair[0]]) in BRACKETS]
+    words_before = [0, *accumulate([word.isalnum() or not _is_punctuation(word) for word in words])]
+    whole = [pair for pair in pairs if drop and MARKS[words[pair[0]]] in BRACKETS]
     moved = []
     for index, (_, start, end) in enumerate(phrases):
-        for opening, closing in pairs:
-            start, end = _moved(start, end, opening, closing, words_before)
-        if start < end and not any(cuts(start, end, pair) for pair in whole):
-            moved.append((index, start, end))
+        if any_cuts([(start, end)], pairs):
+            for opening, closing in pairs:
+                start, end = _moved(start, end, opening, closing, words_before)
+            if start >= end or any_cuts([(start, end)], whole):
+                continue
+        moved.append((index, start, end))
     moved.sort(key=lambda each: (each[1], -each[2]))
 
     def repeats(parent: tuple[int, int, int], child: tuple[int, int, int]) -> bool:
         above, below = phrases[parent[0]], phrases[child[0]]
-        is_new = parent[1:] == child[1:] and above[1:] != below[1:]
-        return is_new and category(above[0]) == category(below[0])
+        return above[1:] != below[1:] and category(above[0]) == category(below[0])
 
-    return moved[:1] + [child for parent, child in pairwise(moved) if not repeats(parent, child)]
+    return moved[:1] + [
+        child
+        for parent, child in pairwise(moved)
+        if parent[1:] != child[1:] or not repeats(parent, child)
+    ]
 
 
 def with_marks_paired(tree: Tree) -> Tree:
@@ -117,6 +107,7 @@ def with_marks_paired(tree: Tree) -> Tree:
     return widest[0][0]
 
 
+@lru_cache(maxsize=256)
 def _is_punctuation(word: str) -> bool:
     return all(
         unicodedata.category(letter)[0] == "P" and letter not in _WORDLIKE

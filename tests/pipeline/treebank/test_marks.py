@@ -49,8 +49,7 @@ def test_the_marks_move_and_the_words_stay(before, after):
 )
 def test_which_marks_belong_together(sentence, pairs):
     words = sentence.split()
-    quotes = [index for index, word in enumerate(words) if word[0] in "\"“”‘’`'"]
-    assert mark_pairs(words, quotes) == pairs
+    assert mark_pairs(words, lambda _: True) == pairs
 
 
 def random_tree(words, generator, label="TOP"):
