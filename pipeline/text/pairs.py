@@ -60,3 +60,12 @@ def mark_pairs(words: Sequence[str], is_quote: Callable[[int], bool]) -> list[tu
                 while starts and starts[-1] > start:
                     starts.pop()
     return pairs
+
+
+def is_doubtful(words: Sequence[str], opening: int, closing: int) -> bool:
+    """Whether one of two straight quotes may face the other way, as in `so," he said, "Go`."""
+    if MARKS[words[opening]] in BRACKETS or words[opening] in _OPENS_BY_SHAPE:
+        return False
+    may_close = opening > 0 and words[opening - 1] in _ENDS_PHRASE and words[opening + 1].islower()
+    following = words[closing + 1 : closing + 2]
+    return may_close or (words[closing - 1] in ",:" and any(each.istitle() for each in following))

@@ -7,8 +7,8 @@ only punctuation across the phrase's edge, so its words stay the same.
 2. If it has all of them, it grows to take in the other mark.
 3. If it has no word outside the pair, it gives up the mark.
 
-Any other phrase really crosses the pair. With quotes that happens, as in `is "no fool and never
-was"`, so it stays. With brackets it is a parser's mistake, and can be dropped.
+Any other phrase really crosses the pair, as the first verb phrase does in `is "no fool and never
+was"`. A treebank's is kept, and a parser's is dropped.
 """
 
 from __future__ import annotations
@@ -19,7 +19,7 @@ from functools import lru_cache
 from itertools import accumulate, pairwise
 
 from treegraft.parser.trees.tree import Tree
-from treegraft.pipeline.text.pairs import BRACKETS, MARKS, mark_pairs
+from treegraft.pipeline.text.pairs import is_doubtful, mark_pairs
 from treegraft.pipeline.text.spelling import spelling
 from treegraft.pipeline.treebank.normalize import category
 from treegraft.pipeline.treebank.quotes import QUOTE_TAGS
@@ -60,13 +60,13 @@ def paired_spans(
         phrases: A tree's phrases, each parent before its children.
         words: Its words.
         tags: Their parts of speech.
-        drop: Whether to drop the phrases that really cross a pair of brackets.
+        drop: Whether to drop the phrases that really cross a pair, unless the pair is doubtful.
     """
     pairs = pairs_among(words, tags)
     if not any_cuts((phrase[1:] for phrase in phrases), pairs):
         return None
     words_before = [0, *accumulate([word.isalnum() or not _is_punctuation(word) for word in words])]
-    whole = [pair for pair in pairs if drop and MARKS[words[pair[0]]] in BRACKETS]
+    whole = [pair for pair in pairs if drop and not is_doubtful(words, *pair)]
     moved = []
     for index, (_, start, end) in enumerate(phrases):
         if any_cuts([(start, end)], pairs):

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from treegraft import Pipeline, Tree, parse_tree
-from treegraft.pipeline.text.pairs import mark_pairs
+from treegraft.pipeline.text.pairs import is_doubtful, mark_pairs
 from treegraft.pipeline.treebank.marks import cuts, paired_spans, pairs_among, with_marks_paired
 
 
@@ -52,6 +52,23 @@ def test_which_marks_belong_together(sentence, pairs):
     assert mark_pairs(words, lambda _: True) == pairs
 
 
+@pytest.mark.parametrize(
+    ("text", "is_dropped"),
+    [
+        ('[S [VP is " no fool] and [VP never was] "]', True),
+        ('[S " she [VP said , " Can I stay]]', False),
+        ('[S so , " he [VP asked " what now]]', False),
+    ],
+)
+def test_a_parsers_phrase_that_really_crosses_quotes_goes_unless_they_are_doubtful(
+    text, is_dropped
+):
+    made = tree(text)
+    phrases = [(n.label, s, e) for n, s, e in made.spans() if not n.is_preterminal][::-1]
+    kept = paired_spans(phrases, made.leaves(), made.leaves(), drop=True)
+    assert len(phrases) - len(kept) == is_dropped
+
+
 def random_tree(words, generator, label="TOP"):
     if len(words) == 1 and label != "TOP" and generator.random() < 0.7:
         return Tree(words[0], words)
@@ -65,12 +82,12 @@ def test_any_tree_stays_a_tree_of_the_same_phrases(words, seed):
     made = random_tree(words, random.Random(seed))
     phrases = [(n.label, s, e) for n, s, e in made.spans() if not n.is_preterminal][::-1]
     assert with_marks_paired(made).leaves() == words
-    brackets = [pair for pair in pairs_among(words, words) if words[pair[0]] != '"']
+    sure = [pair for pair in pairs_among(words, words) if not is_doubtful(words, *pair)]
     paired = paired_spans(phrases, words, words, drop=True)
     spans = [each[1:] for each in paired or phrases]
     assert spans[0] == (0, len(words))
     assert not any(a < c < b < d for a, b in spans for c, d in spans)
-    assert not any(cuts(*span, pair) for span in spans for pair in brackets)
+    assert not any(cuts(*span, pair) for span in spans for pair in sure)
     for index, start, end in paired or []:
         _, first, last = phrases[index]
         moved = set(range(start, end)) ^ set(range(first, last))
