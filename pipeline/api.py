@@ -67,7 +67,7 @@ class Pipeline:
         """
         if isinstance(abbreviations, str | os.PathLike):
             abbreviations = read_abbreviations(abbreviations)
-        abbreviations, folder = list(abbreviations), model_folder(model)
+        abbreviations, folder = list(abbreviations), model_folder(model, encoder)
         pipeline = cls(load_model(folder, device, encoder), ParserSettings(max_steps=max_steps))
         if abbreviations:
             pipeline._conventions = pipeline.conventions.with_abbreviations(abbreviations)

@@ -108,7 +108,7 @@ def _ray_workers(
         sources,
         pipeline.conventions,
         options_in(options),
-        model=model_folder(options.model),
+        model=model_folder(options.model, options.encoder),
         encoder=options.encoder,
         device=options.device,
     )
@@ -168,4 +168,4 @@ def _parse_corpus(options: argparse.Namespace) -> None:
     job = CorpusJob(reader, shard_words, pipeline.conventions.abbreviations, options_in(options))
     here = Threads(reader, sources, pipeline, job.options, options.jobs)
     workers = _ray_workers(options, reader, sources, pipeline) if options.ray else nullcontext(here)
-    parse_corpus(folder, job, model_folder(options.model), here, workers)
+    parse_corpus(folder, job, model_folder(options.model, options.encoder), here, workers)

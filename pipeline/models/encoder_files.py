@@ -19,6 +19,16 @@ _VOCABULARIES = ("tokenizer.json", "vocab.*", "*.model")
 _BERT_FAMILY = ("bert", "roberta", "xlm-roberta", "camembert")
 _HUB_FILES = (_WEIGHTS, "*.json", "*.txt", "*.model", "*.codes")
 
+# Release 0.2 saved no vocabulary's checksum. These are MPNet's and RoBERTa's, by their weights'.
+_KNOWN_VOCABULARIES = {
+    "78c0197b6159d92658e319bc1d72e4c73a9a03dd03815e70e555c5ef05615658": (
+        "6f333deea2c122f6feaeddf8bdd8de00b1c7c3044396a855d308615cd195d622"
+    ),
+    "5bde1d28afb363d0103324efeb5afc8b2b397fe5e04beabb9b1ef355255ade81": (
+        "6e8b8d26dcc24d72cd5094c4b3d6d5e50cfb48e0cfc9bd1db1588620a41e3a91"
+    ),
+}
+
 _Pinned = TypeVar("_Pinned", FrozenSettings, AdapterSettings)
 
 
@@ -90,7 +100,8 @@ def with_vocabulary_pinned(settings: _Pinned, folder: Path, ids: Mapping[str, in
     """
     pieces = "\n".join(sorted(ids, key=ids.__getitem__))
     checksum = hashlib.sha256(pieces.encode()).hexdigest()
-    if settings.vocabulary_sha256 not in (None, checksum):
+    wanted = settings.vocabulary_sha256 or _KNOWN_VOCABULARIES.get(settings.sha256 or "")
+    if wanted not in (None, checksum):
         cause = f"this tokenizer's vocabulary is not that of {settings.name}, which the model needs"
         raise InputError(cause, str(folder))
     return replace(settings, vocabulary_sha256=checksum)

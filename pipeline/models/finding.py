@@ -5,10 +5,11 @@ from __future__ import annotations
 import os
 import re
 import sys
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from treegraft.parser.support.errors import InputError
+from treegraft.parser.support.errors import InputError, notify
 from treegraft.parser.support.files import FilePath
 from treegraft.pipeline.support.resources import BUNDLED_MODEL, SEPARATE_MODELS
 
@@ -29,12 +30,13 @@ class Named(NamedTuple):
     origin: str
 
 
-def model_folder(given: FilePath | None) -> Path:
+def model_folder(given: FilePath | None, encoder: FilePath | None = None) -> Path:
     """Find a model.
 
     Args:
         given: A model's folder, the folder of a run, a name among ``named_models``, or
             ``hf://OWNER/NAME[@REVISION]``. ``None`` is the bundled ``english``.
+        encoder: The folder that the user gives for the model's pretrained encoder.
 
     Returns:
         The folder that should hold model.json.
@@ -53,6 +55,8 @@ def model_folder(given: FilePath | None) -> Path:
     if str(given) != folder.name:
         return folder
     models, name = named_models(), canonical(folder.name)
+    if name == "english-large" and encoder and _is_mpnet(Path(encoder).expanduser()):
+        return models[_former_large()].folder
     if name in models:
         return models[name].folder
     if folder.exists():
@@ -64,6 +68,18 @@ def model_folder(given: FilePath | None) -> Path:
         " To get another, pip install its wheel, or give hf://OWNER/NAME",
         folder.name,
     )
+
+
+def _is_mpnet(encoder: Path) -> bool:
+    config = encoder / "config.json"
+    return config.is_file() and bool(re.search(rb'"model_type":\s*"mpnet"', config.read_bytes()))
+
+
+@cache
+def _former_large() -> str:
+    """In release 0.2 english-large read MPNet, and scripts give it that encoder's folder."""
+    notify("this encoder is MPNet, so english-mpnet is used; english-large now reads RoBERTa")
+    return "english-mpnet"
 
 
 def named_models() -> dict[str, Named]:

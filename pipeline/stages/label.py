@@ -34,7 +34,7 @@ def settings_of(settings: Settings) -> dict[str, object]:
 
 def inputs_of(settings: Settings, run: Path) -> dict[str, str]:
     """The hashes of the text, and of the teacher, whose description has its weights' checksum."""
-    teacher = read_model(model_folder(settings.distill.teacher)).folder
+    teacher = read_model(model_folder(settings.distill.teacher, settings.encoder_dir)).folder
     texts = {f"text {n}": hash_path(f.path) for n, f in enumerate(_files(settings.distill), 1)}
     return {"teacher": hash_path(teacher / DESCRIPTION), **texts}
 

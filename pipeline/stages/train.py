@@ -50,7 +50,9 @@ def inputs_of(settings: Settings, run: Path) -> dict[str, str]:
         inputs |= _hash_weights(encoder, Path(settings.encoder_dir or encoder).expanduser())
     if init := settings.train.init:
         given = Path(init).expanduser()
-        inputs |= _hash_weights(init, given if given.is_dir() else model_folder(init))
+        inputs |= _hash_weights(
+            init, given if given.is_dir() else model_folder(init, settings.encoder_dir)
+        )
     return inputs
 
 

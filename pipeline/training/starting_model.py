@@ -55,7 +55,7 @@ def adopt_weights(network: Network, folder: str, encoder_dir: str | None) -> Non
     Either model may lack a frozen encoder, and their function tags may differ. The members of a
     larger ensemble take the earlier ones in turn.
     """
-    earlier = load_torch_model(model_folder(folder), encoder=encoder_dir).network
+    earlier = load_torch_model(model_folder(folder, encoder_dir), encoder=encoder_dir).network
     for member, source in zip(network.members(), cycle(earlier.members())):
         _adopt_member(member, source, folder)
 

@@ -34,7 +34,7 @@ class Teacher:
     """Gives each sentence's best derivation, with the distributions and states behind it."""
 
     def __init__(self, settings: Settings) -> None:
-        folder = model_folder(settings.distill.teacher)
+        folder = model_folder(settings.distill.teacher, settings.encoder_dir)
         tagger = load_model(folder, settings.device, settings.encoder_dir)
         if isinstance(tagger, TorchTagger):
             tagger = _HastyTagger(tagger, settings.train.precision)

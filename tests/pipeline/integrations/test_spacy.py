@@ -76,7 +76,7 @@ def test_sentences_phrases_and_tokens_have_benepars_attributes(nlp):
 def test_under_benepars_model_name_constituents_has_each_span_once_and_the_words(nlp):
     with mock.patch("treegraft.pipeline.api.model_folder", return_value=TINY_MODEL) as found:
         sentence = next(make(model="benepar_en3", subbatch_max_tokens=500)("Dogs bark.").sents)
-    found.assert_called_once_with(None)
+    found.assert_called_once_with(None, None)
     assert {"Dogs", "bark", "."} < set(texts(sentence._.constituents))
     assert next(sentence._.constituents) == sentence
     _, verbal, _ = with_tree(nlp, list_words=True)._.children

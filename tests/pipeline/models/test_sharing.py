@@ -135,7 +135,7 @@ def test_our_models_state_their_facts_and_the_scores_in_the_manual():
     separate = {path.parent.name for path in ROOT.glob("models/*/model.json")}
     figures = set(re.findall(r"\d+\.\d+", (ROOT / "docs/results.md").read_text(encoding="utf-8")))
     assert separate <= set(SEPARATE)
-    for name in ("english", "english-large", *separate):
+    for name in ("english", "english-large", "english-mpnet", *separate):
         about = json.loads((model_folder(name) / "about.json").read_text(encoding="utf-8"))
         assert about["language"] and about["licence"] and about["scores"]
         assert set(about["scores"].values()) <= set(map(float, figures)), name
