@@ -36,7 +36,13 @@ def _threaded(
     work: Callable[[Item], Output], items: Iterable[Item], jobs: int, ahead: int
 ) -> Iterator[Output]:
     from collections import deque
-    from concurrent.futures import ThreadPoolExecutor
+    from concurrent.futures import ThreadPoolExecutor, wait
+
+    def result(future: Future[Output]) -> Output:
+        # If Ctrl-C is delivered to another thread, nothing wakes this one to act on it.
+        while not future.done():
+            wait([future], timeout=0.05)
+        return future.result()
 
     stop = _kernel.Stop()
     pool = ThreadPoolExecutor(jobs, initializer=setattr, initargs=(_worker, "stop", stop))
@@ -49,13 +55,13 @@ def _threaded(
             except Exception as ending:
                 # What came before a fault in the input is still owed to the caller.
                 while running:
-                    yield running.popleft().result()
+                    yield result(running.popleft())
                 if isinstance(ending, StopIteration):
                     return
                 raise
             running.append(pool.submit(work, item))
             while running and (len(running) > ahead or running[0].done()):
-                yield running.popleft().result()
+                yield result(running.popleft())
     finally:
         stop.request()
         pool.shutdown(cancel_futures=True)
