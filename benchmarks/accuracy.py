@@ -17,7 +17,7 @@ from benchmarks.measure import TREEGRAFT, print_table
 from treegraft.parser import Tree, parse_tree
 from treegraft.pipeline.text.pairs import BRACKETS
 from treegraft.pipeline.text.spelling import spelling
-from treegraft.pipeline.treebank.marks import cuts, pairs_among, with_marks_paired
+from treegraft.pipeline.treebank.marks import any_cuts, pairs_among, with_marks_paired
 
 DOMAINS = ("dialogue", "forum", "law", "literature", "review")
 CASES = Path(__file__).parent.parent / "tests/data"
@@ -37,7 +37,7 @@ def crossed(trees: Iterable[Tree]) -> dict[str, float]:
     for tree in trees:
         words, spans = tree.leaves(), list(tree.spans())
         for pair in pairs_among(words, [node.label for node, _, _ in spans if node.is_preterminal]):
-            is_cut = any(cuts(s, e, pair) for node, s, e in spans if not node.is_preterminal)
+            is_cut = any_cuts(((s, e) for node, s, e in spans if not node.is_preterminal), [pair])
             found["brackets" if spelling(words[pair[0]]) in BRACKETS else "quotes"].append(is_cut)
     return {kind: 100 * fmean(each) for kind, each in found.items()}
 

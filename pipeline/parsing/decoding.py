@@ -160,9 +160,10 @@ class Decoder:
             readings += _next_best(best, ranked)
         if isinstance(scores, Tagged) and scores.function_layer:
             label = with_morphology if best.has_relations else with_functions
+            chosen = (scores.functions(index, each.supertags(), each.heads()) for each in readings)
             return [
-                label(each, scores.functions(index, each.supertags(), each.heads()))
-                for each in readings
+                label(each._replace(functions=functions))
+                for each, functions in zip(readings, chosen, strict=True)
             ]
         return readings
 

@@ -46,17 +46,11 @@ def _with_marks_paired(reading: Reading) -> Reading:
     nodes = reading.nodes()
     phrases = [node for index, node in enumerate(nodes) if is_phrase(nodes, index)]
     leaves = list({node.start: node for node in nodes}.values())
-    tags = [leaf.label for leaf in leaves]
-    paired = paired_spans([node[:3] for node in phrases], reading.words, tags, drop=True)
-    if not paired or not {span[1:] for span in paired} >= {
-        span for span in reading.demanded if span[1] - span[0] > 1
-    }:
+    paired = paired_spans([node[:3] for node in phrases], reading.words, pairs, drop=True)
+    demanded = {(start, end) for start, end in reading.demanded if end - start > 1}
+    if not paired or not demanded <= {span[1:] for span in paired}:
         return reading
-    moved = [
-        node if node[1:3] == (start, end) else node._replace(start=start, end=end)
-        for index, start, end in paired
-        if (node := phrases[index])
-    ]
+    moved = [phrases[index]._replace(start=start, end=end) for index, start, end in paired]
     return reading.with_nodes(sorted(moved + leaves, key=attrgetter("start")))
 
 
@@ -67,9 +61,9 @@ def _with_root(reading: Reading) -> Reading:
     return reading.with_nodes([root._replace(label=reading.options.root), *others])
 
 
-def with_functions(reading: Reading, functions: Sequence[Sequence[str]]) -> Reading:
+def with_functions(reading: Reading) -> Reading:
     """Append to the labels each word's function tags, which run from its lowest phrase up."""
-    own, unused = reading.own_nodes(), list(map(iter, functions))
+    own, unused = reading.own_nodes(), list(map(iter, reading.functions))
     by_span: dict[tuple[str, int, int], list[str]] = {}
     by_word: dict[tuple[str, int], str] = {}
     for index in reversed(range(len(own))):
@@ -88,9 +82,9 @@ def with_functions(reading: Reading, functions: Sequence[Sequence[str]]) -> Read
     return reading.with_nodes(nodes)
 
 
-def with_morphology(reading: Reading, classes: Sequence[Sequence[str]]) -> Reading:
+def with_morphology(reading: Reading) -> Reading:
     """Give each word the XPOS and FEATS of its one class."""
-    return reading._replace(morphology=[xpos_and_feats(name) for (name,) in classes])
+    return reading._replace(morphology=[xpos_and_feats(name) for (name,) in reading.functions])
 
 
 def with_tags(reading: Reading, tags: Sequence[str | None]) -> Reading:

@@ -40,6 +40,7 @@ class Reading(NamedTuple):
         given_heads: The words, from 0, whose heads the user fixed.
         changed_derivation: The derivation, if it has words that the search did not see.
         demanded: The spans that the user asked to be phrases.
+        functions: What ``Tagged.functions`` chose for the search's derivation, if it was asked.
     """
 
     found: tuple[_kernel.Found, ...]
@@ -54,6 +55,7 @@ class Reading(NamedTuple):
     given_heads: Sequence[int] = ()
     changed_derivation: Derivation | None = None
     demanded: Sequence[tuple[int, int]] = ()
+    functions: Sequence[Sequence[str]] = ()
 
     @property
     def has_relations(self) -> bool:

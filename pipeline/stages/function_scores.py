@@ -40,7 +40,7 @@ def with_stored_functions(
         if rows.shape != (len(reading.words), len(known.classes)):
             raise InputError("these are not the split's words; run the tag stage again", str(path))
         chosen = known.choose(rows.tolist(), table, reading.supertags(), reading.heads())
-        yield with_functions(reading, chosen)
+        yield with_functions(reading._replace(functions=chosen))
 
 
 def with_spine_functions(tree: Tree, heads: Sequence[int], functions: Sequence[str]) -> Tree:

@@ -16,8 +16,10 @@ from treegraft.pipeline.models.function_set import join_functions
 from treegraft.pipeline.network.devices import wants_bf16
 from treegraft.pipeline.network.frozen import FrozenEncoder
 from treegraft.pipeline.network.network import Output
-from treegraft.pipeline.parsing.decoding import FALLBACK, Decoder
-from treegraft.pipeline.parsing.parses import Parse
+from treegraft.pipeline.parsing.decoding import Decoder
+from treegraft.pipeline.parsing.finishing import finished
+from treegraft.pipeline.parsing.options import ParseOptions
+from treegraft.pipeline.parsing.readings import FALLBACK, Reading
 from treegraft.pipeline.support.batching import rows_of
 from treegraft.pipeline.tagger.loading import load_model
 from treegraft.pipeline.tagger.tagger import RawBeliefs, chunks
@@ -48,33 +50,30 @@ class Teacher:
         A plain sentence is kept only if the teacher, seeing it alone, gives it the same tree.
         """
         generator, examples, plain = random.Random(" ".join(sentences[0])), [], {}
-        for example, parse in self._labelled(sentences):
+        for example, reading in self._labelled(sentences):
             examples.append(example)
             if generator.random() < self._plain:
-                for tree in plain_sentences(parse.tree, generator):
+                for tree in plain_sentences(finished(reading).tree(), generator):
                     plain[tuple(tree.leaves())] = without_functions(tree)
         return examples + [
             example
-            for example, parse in self._labelled(list(plain))
-            if without_functions(parse.tree) == plain[tuple(example.words)]
+            for example, reading in self._labelled(list(plain))
+            if without_functions(finished(reading).tree()) == plain[tuple(example.words)]
         ]
 
-    def _labelled(self, sentences: Sequence[Sequence[str]]) -> Iterator[tuple[Example, Parse]]:
+    def _labelled(self, sentences: Sequence[Sequence[str]]) -> Iterator[tuple[Example, Reading]]:
         return (each for chunk in chunks(sentences) for each in self._label(chunk))
 
-    def _label(self, sentences: list[Sequence[str]]) -> Iterator[tuple[Example, Parse]]:
+    def _label(self, sentences: list[Sequence[str]]) -> Iterator[tuple[Example, Reading]]:
         has_functions = bool(self._tagger.functions)
         scores = self._tagger.score(sentences, TagSettings(), functions=has_functions, beliefs=True)
         assert scores.beliefs
-        whole, parses = _compacted(scores.beliefs), self._decoder.decode(scores)
-        for index, rows in enumerate(rows_of(map(len, sentences))):
-            words, parse = list(sentences[index]), parses[index]
-            if parse.status != FALLBACK:
-                tags, heads = parse.supertags, list(parse.derivation.heads)
-                chosen = scores.functions(index, tags, heads) if has_functions else []
-                functions = list(map(join_functions, chosen))
+        whole, found = _compacted(scores.beliefs), self._decoder.read(scores, ParseOptions())
+        for (best,), rows in zip(found, rows_of(map(len, sentences)), strict=True):
+            if best.status != FALLBACK:
+                functions = list(map(join_functions, best.functions))
                 beliefs = Beliefs(*(column[rows] for column in whole))
-                yield Example(words, tags, heads, functions, beliefs), parse
+                yield Example(best.words, best.supertags(), best.heads(), functions, beliefs), best
 
 
 class _HastyTagger(TorchTagger):

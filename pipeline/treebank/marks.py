@@ -28,15 +28,16 @@ _WORDLIKE = frozenset("%&#§@")  # Unicode counts these as punctuation
 
 
 Span = tuple[str, int, int]  # a phrase's label, its first word, and the word after its last
+Pair = tuple[int, int]  # the positions of an opening mark and its closing one
 
 
-def pairs_among(words: Sequence[str], tags: Sequence[str]) -> list[tuple[int, int]]:
+def pairs_among(words: Sequence[str], tags: Sequence[str]) -> list[Pair]:
     """The positions of each pair of brackets or quotes among tagged words, inner pairs first."""
     return mark_pairs(words, lambda index: tags[index] in QUOTE_TAGS)
 
 
-def any_cuts(spans: Iterable[tuple[int, int]], pairs: Sequence[tuple[int, int]]) -> bool:
-    """Whether any span ``cuts`` any pair."""
+def any_cuts(spans: Iterable[tuple[int, int]], pairs: Sequence[Pair]) -> bool:
+    """Whether any span has one mark of a pair alone."""
     for start, end in spans:
         for opening, closing in pairs:
             if start <= opening < end <= closing or opening < start <= closing < end:
@@ -44,27 +45,19 @@ def any_cuts(spans: Iterable[tuple[int, int]], pairs: Sequence[tuple[int, int]])
     return False
 
 
-def cuts(start: int, end: int, pair: tuple[int, int]) -> bool:
-    """Whether a span has one mark of a pair alone."""
-    return (start <= pair[0] < end) != (start <= pair[1] < end)
-
-
 def paired_spans(
-    phrases: Sequence[Span], words: Sequence[str], tags: Sequence[str], *, drop: bool = False
-) -> list[tuple[int, int, int]] | None:
-    """Each phrase's index and new span, in preorder; or nothing, if no phrase cuts a pair.
+    phrases: Sequence[Span], words: Sequence[str], pairs: Sequence[Pair], *, drop: bool = False
+) -> list[tuple[int, int, int]]:
+    """Each phrase's index and new span, in preorder.
 
     A phrase that is left empty goes, and so does one that comes to repeat its parent.
 
     Args:
         phrases: A tree's phrases, each parent before its children.
         words: Its words.
-        tags: Their parts of speech.
+        pairs: Their pairs of marks, inner ones first.
         drop: Whether to drop the phrases that really cross a pair, unless the pair is doubtful.
     """
-    pairs = pairs_among(words, tags)
-    if not any_cuts((phrase[1:] for phrase in phrases), pairs):
-        return None
     words_before = [0, *accumulate([word.isalnum() or not _is_punctuation(word) for word in words])]
     whole = [pair for pair in pairs if drop and not is_doubtful(words, *pair)]
     moved = []
@@ -93,12 +86,13 @@ def with_marks_paired(tree: Tree) -> Tree:
     spans = list(tree.spans())
     leaves = [node for node, _, _ in spans if node.is_preterminal]
     phrases = [(node.label, s, e) for node, s, e in reversed(spans) if not node.is_preterminal]
-    paired = paired_spans(phrases, tree.leaves(), [leaf.label for leaf in leaves])
-    if paired is None:
+    words = tree.leaves()
+    pairs = pairs_among(words, [leaf.label for leaf in leaves])
+    if not any_cuts((phrase[1:] for phrase in phrases), pairs):
         return tree
     # Each word has the widest phrase that starts with it, so far; inner phrases are built first.
     widest = [(leaf, position + 1) for position, leaf in enumerate(leaves)]
-    for index, start, end in reversed(paired):
+    for index, start, end in reversed(paired_spans(phrases, words, pairs)):
         children, position = [], start
         while position < end:
             child, position = widest[position]

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from treegraft import Pipeline, Tree, parse_tree
 from treegraft.pipeline.text.pairs import is_doubtful, mark_pairs
-from treegraft.pipeline.treebank.marks import cuts, paired_spans, pairs_among, with_marks_paired
+from treegraft.pipeline.treebank.marks import paired_spans, pairs_among, with_marks_paired
 
 
 def tree(text):
@@ -65,8 +65,13 @@ def test_a_parsers_phrase_that_really_crosses_quotes_goes_unless_they_are_doubtf
 ):
     made = tree(text)
     phrases = [(n.label, s, e) for n, s, e in made.spans() if not n.is_preterminal][::-1]
-    kept = paired_spans(phrases, made.leaves(), made.leaves(), drop=True)
+    words = made.leaves()
+    kept = paired_spans(phrases, words, pairs_among(words, words), drop=True)
     assert len(phrases) - len(kept) == is_dropped
+
+
+def cuts(start, end, pair):
+    return (start <= pair[0] < end) != (start <= pair[1] < end)
 
 
 def random_tree(words, generator, label="TOP"):
@@ -83,12 +88,12 @@ def test_any_tree_stays_a_tree_of_the_same_phrases(words, seed):
     phrases = [(n.label, s, e) for n, s, e in made.spans() if not n.is_preterminal][::-1]
     assert with_marks_paired(made).leaves() == words
     sure = [pair for pair in pairs_among(words, words) if not is_doubtful(words, *pair)]
-    paired = paired_spans(phrases, words, words, drop=True)
-    spans = [each[1:] for each in paired or phrases]
+    paired = paired_spans(phrases, words, pairs_among(words, words), drop=True)
+    spans = [each[1:] for each in paired]
     assert spans[0] == (0, len(words))
     assert not any(a < c < b < d for a, b in spans for c, d in spans)
     assert not any(cuts(*span, pair) for span in spans for pair in sure)
-    for index, start, end in paired or []:
+    for index, start, end in paired:
         _, first, last = phrases[index]
         moved = set(range(start, end)) ^ set(range(first, last))
         assert "w" not in [words[position] for position in moved]
