@@ -4,7 +4,7 @@ defaults:
   - override /data: english
 
 run_dir: runs/english
-encoder: {min_count: 12, dropout: 0.05, word_dropout: 0.06}
+encoder: {layers: 3, min_count: 10, dropout: 0.05, word_dropout: 0.06}
 network: {dropout: 0.05}
 distill:
   teacher: english-large
@@ -13,7 +13,7 @@ distill:
   plain: 0.35
   weight: 0.25
 train:
-  epochs: 12
+  epochs: 10
   batch_tokens: 4000
   optimizer: muon
   learning_rate: 4e-3
