@@ -6,12 +6,10 @@ import json
 import math
 import re
 from bisect import bisect_left
-from collections.abc import Iterator
-from contextlib import contextmanager
 
 from treegraft.parser.grammar.features import Term, Values, structure, variable
 from treegraft.parser.support.errors import InputError, excerpt
-from treegraft.parser.support.limits import MAX_NESTING
+from treegraft.parser.support.nesting import NestingReader
 
 _ATOM = re.compile(r"""[^\s\[\](){},;=|&~?$:"'<>@#%][^\s\[\](){},;=|&:"<>]*""")
 _QUOTED = re.compile(r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'""")
@@ -20,7 +18,7 @@ _VARIABLE = re.compile(r"[?$](?:\w+::)*\w+")
 _LEAST_PROBABILITY = 1e-300
 
 
-class Scanner:
+class Scanner(NestingReader):
     """Skips blanks and comments before each thing that it reads."""
 
     def __init__(self, text: str, name: str, comment: str) -> None:
@@ -28,7 +26,6 @@ class Scanner:
         self.context = ""
         self._blank = re.compile(rf"(?:\s+|{comment})*")
         self._line_ends = [match.start() for match in re.finditer(r"\n(?!\Z)", text)]
-        self._depth = 0
 
     def _skip(self) -> int:
         blank = self._blank.match(self.text, self.position)
@@ -100,15 +97,6 @@ class Scanner:
             return read_weight(self.word("a number"), is_probability)
         except InputError as error:
             raise self.error(error.cause) from None
-
-    @contextmanager
-    def nested(self) -> Iterator[None]:
-        """One level deeper."""
-        self._depth += 1
-        if self._depth > MAX_NESTING:
-            raise self.error(f"this is nested deeper than the limit of {MAX_NESTING} levels")
-        yield
-        self._depth -= 1
 
     def term(self) -> Term:
         """Read a value: ``a|b``, ``~a``, ``?x`` or ``[f=v, g=w]``, or several joined by ``&``."""

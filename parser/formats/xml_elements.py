@@ -12,6 +12,9 @@ from treegraft.parser.support.limits import MAX_NESTING
 
 # TuLiPA takes all of a tree's nameless <vAlt> for one value, so we give each a name that starts so.
 UNSHARED = "@own-"
+# To take the place of a file's declaration, since its text is decoded already. Unless a document
+# stands alone, expat takes an unknown entity for one of the DTD's, and drops it without a word.
+STANDS_ALONE = '<?xml version="1.0" standalone="yes"?>'
 
 
 class Element(ElementTree.Element):
@@ -60,8 +63,7 @@ def read_xml(text: str, name: str) -> Element:
     parser.CharacterDataHandler = characters
     parser.EntityDeclHandler = entity
     try:
-        # The text is decoded already, whatever its declaration says.
-        parser.Parse(re.sub(r"\A(\s*)<\?xml[^>\n]*>", r"\1", text), True)
+        parser.Parse(STANDS_ALONE + re.sub(r"\A(\s*)<\?xml[^>\n]*>", r"\1", text), True)
     except expat.ExpatError as error:
         raise InputError(f"bad XML: {expat.ErrorString(error.code)}", name, error.lineno) from None
     return stack[0].all("*")[0]

@@ -16,10 +16,9 @@ from treegraft.pipeline.models.encoder_files import (
 from treegraft.pipeline.models.piece_cutters import read_cutter
 from treegraft.pipeline.models.pieces import Aligner, Alignment, window_size
 from treegraft.pipeline.network.adapted_models import Adapter, PackedBert, adapted_model
-from treegraft.pipeline.network.layers import SharedDropout, padded, pooled
+from treegraft.pipeline.network.layers import SharedDropout, mean_and_deviation, padded, pooled
 from treegraft.pipeline.network.noise import sentence_noise
 
-_LEAST_DEVIATION = 1e-3
 # So wide a vector would otherwise move the next layer further in a step than the rest.
 _GAIN = 0.5
 
@@ -85,8 +84,8 @@ class AdapterEncoder(nn.Module):
         by_length = sorted(sample, key=len)
         groups = (by_length[start : start + 25] for start in range(0, len(sample), 25))
         rows = torch.cat([self._states(align(group)) for group in groups])
-        self.mean.copy_(rows.mean(dim=0))
-        self.scale.copy_(_GAIN / rows.std(dim=0, correction=0).clamp(min=_LEAST_DEVIATION))
+        self.mean, deviation = mean_and_deviation(rows)
+        self.scale = _GAIN / deviation
 
     def forward(self, sentences: Sequence[Sequence[str]], lengths: Tensor, width: int) -> Tensor:
         alignment = self._shared.aligner.align(sentences)
@@ -106,7 +105,8 @@ class AdapterEncoder(nn.Module):
 
     def _states(self, alignment: Alignment) -> Tensor:
         model, device = self._shared.model, self.mean.device
-        model.to(device)
+        if next(model.parameters()).device != device:  # it is no submodule, so `to` misses it
+            model.to(device)
         with torch.autocast(device.type, enabled=False):
             layers, starts = model.run(alignment.windows, list(self.adapters))
         chosen = [layers[layer] for layer in self.settings.layers_read]

@@ -11,12 +11,10 @@ from torch import Tensor, nn
 
 from treegraft.pipeline.models.vocabulary import Vocabulary
 from treegraft.pipeline.network.compact import CompactEncoder
-from treegraft.pipeline.network.layers import Linear, padded
+from treegraft.pipeline.network.layers import Linear, mean_and_deviation, padded
 
 if TYPE_CHECKING:  # importing transformers takes seconds
     from treegraft.pipeline.network.frozen_states import FrozenStates
-
-_LEAST_DEVIATION = 1e-3
 
 
 class FrozenEncoder(CompactEncoder):
@@ -44,8 +42,7 @@ class FrozenEncoder(CompactEncoder):
     def standardize(self, sample: Sequence[Sequence[str]]) -> None:
         """Take each feature's mean and deviation from these sentences."""
         rows = self.states.of(sample, self.frozen_mean.device).float()
-        self.frozen_mean.copy_(rows.mean(dim=0))
-        self.frozen_deviation.copy_(rows.std(dim=0, correction=0).clamp(min=_LEAST_DEVIATION))
+        self.frozen_mean, self.frozen_deviation = mean_and_deviation(rows)
 
     def _inputs(
         self, sentences: Sequence[Sequence[str]], lengths: Tensor, width: int

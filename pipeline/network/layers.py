@@ -124,3 +124,8 @@ def pooled(
     ends = [[starts[window] + at for window, at in word] for words in places for word in words]
     index = torch.tensor(ends, device=layers[0].device)
     return torch.cat([nn.functional.embedding(index, each).mean(dim=1) for each in layers], dim=1)
+
+
+def mean_and_deviation(rows: Tensor) -> tuple[Tensor, Tensor]:
+    """Of each feature. A constant one gets a small deviation, so that it can be divided by."""
+    return rows.mean(dim=0), rows.std(dim=0, correction=0).clamp(min=1e-3)

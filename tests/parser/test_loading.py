@@ -156,6 +156,10 @@ def test_xmgs_features_filters_and_coanchors(write):
         ("tree t:\n S { A* B* }", ":1: the tree t has two feet"),
         ("<grammar>\n<entry></grammar>", ":2: bad XML: mismatched tag"),
         ('<!DOCTYPE g [<!ENTITY a "b">]><grammar/>', ":1: entity declarations are not read"),
+        (
+            '<!DOCTYPE g SYSTEM "g.dtd">\n<grammar n="caf&eacute;"/>',
+            ":2: bad XML: undefined entity",
+        ),
         ("<<<<<<< HEAD\nS -> 'a'", ":1: a merge conflict starts here"),
         ("(initial (S a))\n<<<<<<< ours\n=======\n>>>>>>> theirs", ":2: a merge conflict"),
         ("\nJust some words.", ":2: this is not a grammar"),
@@ -171,7 +175,7 @@ def test_xmgs_features_filters_and_coanchors(write):
             ":1: this is Alto's IRTG",
         ),
     ],
-    ids=range(25),
+    ids=range(26),
 )
 def test_a_grammar_is_checked_with_file_and_line(write, text, message):
     path = write(text)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import NamedTuple
 from unicodedata import normalize
 
@@ -13,6 +12,7 @@ from treegraft.parser.metagrammar.xmg.syntax import Place
 from treegraft.parser.support.errors import InputError, excerpt
 from treegraft.parser.support.files import read_blocks
 from treegraft.parser.support.limits import MAX_NESTING
+from treegraft.parser.support.nesting import NestingReader
 
 NAME, STRING, DIMENSION, MARK, END = "name", "string", "dimension", "mark", "end"
 _MOST_INCLUDES = 1000
@@ -36,14 +36,14 @@ class Token(NamedTuple):
     place: Place
 
 
-class Tokens:
+class Tokens(NestingReader):
     """A cursor over the tokens. ``sources`` has the text of each file that was read."""
 
     def __init__(self, text: str, name: str, encoding: str | None = None) -> None:
         self.sources = {name: text}
         self.warnings: list[InputError] = []
         self.context, self.position = "", 0
-        self._encoding, self._depth, self._includes = encoding, 0, 0
+        self._encoding, self._includes = encoding, 0
         self._tokens = list(self._split(name, []))
         self._tokens.append(
             Token(END, "", self._tokens[-1].place if self._tokens else Place(name, 1))
@@ -155,15 +155,6 @@ class Tokens:
         text = " ".join(token.text for token in self._tokens[start : self.position][:30])
         text = re.sub(r"(?<=[?!.(\[{]) | (?=[.,)\[\]}])", "", text)
         return text if len(text) <= 60 else text[:57] + "..."
-
-    @contextmanager
-    def nested(self) -> Iterator[None]:
-        """One level deeper."""
-        self._depth += 1
-        if self._depth > MAX_NESTING:
-            raise self.error(f"this is nested deeper than the limit of {MAX_NESTING} levels")
-        yield
-        self._depth -= 1
 
     def error(self, cause: str) -> InputError:
         """An error at the next token."""

@@ -8,14 +8,12 @@ from collections.abc import Iterator, Mapping
 from typing import Protocol
 from xml.parsers import expat
 
+from treegraft.parser.formats.xml_elements import STANDS_ALONE
 from treegraft.parser.support.errors import InputError, notify
 from treegraft.parser.trees.tree import Tree
 from treegraft.pipeline.treebank.formats.graph import Lines, Notes
 
 _DECLARATION = re.compile(r"\A\s*<\?xml\s[^>]*>")
-# The text is decoded already. And unless a document stands alone, expat takes an unknown entity
-# for one of the DTD's, and drops it without a word.
-_STANDS_ALONE = '<?xml version="1.0" standalone="yes"?>'
 _UNDEFINED = expat.errors.codes[expat.errors.XML_ERROR_UNDEFINED_ENTITY]
 _ENTITY = re.compile(r"&(?!(?:amp|lt|gt|quot|apos);)[^\s#&;]+;")
 _LINES_KEPT = 200  # to find an entity again
@@ -64,7 +62,7 @@ class _Document:
         self._parser = parser = expat.ParserCreate()
         parser.StartElementHandler, parser.EndElementHandler = self._open, self._close
         parser.EntityDeclHandler = self._declare
-        parser.Parse(_STANDS_ALONE, False)
+        parser.Parse(STANDS_ALONE, False)
 
     @property
     def _line(self) -> int:
