@@ -36,7 +36,7 @@ sanitize: $(VENV)/.development
 	rm -rf build/sanitize/site
 	$(PIP) --no-deps --target build/sanitize/site \
 		-Cbuild-dir=build/sanitize/cmake -Ccmake.define.SANITIZE=ON -Cinstall.strip=false .
-	cp -r tests data pyproject.toml build/sanitize/site
+	cp -r tests benchmarks data docs pyproject.toml build/sanitize/site
 	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
 	ASAN_OPTIONS=detect_leaks=0 \
 	PYTHONPATH="$(abspath build/sanitize/site):$$($(BIN)/python -c 'import site; print(site.getsitepackages()[0])')" \

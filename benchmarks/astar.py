@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from benchmarks.measure import TREEGRAFT, in_turns, measure, print_table
-from benchmarks.workloads import write_tokens
+from benchmarks.workloads import write_scores
 from treegraft.pipeline.support.resources import DATA
 
 _FLAGS = ("astar", "-s", "TOP", "-i")
@@ -46,7 +46,7 @@ def main() -> None:
         if options.workload:
             _unpack(options.workload, one)
         else:
-            _tag(options.treebank, options.every, one)
+            write_scores(options.treebank, one, options.every)
         with open(ten, "wb") as out:
             for _ in range(10):
                 with open(one, "rb") as source:
@@ -74,12 +74,6 @@ def main() -> None:
 def _unpack(workload: Path, tsv: Path) -> None:
     with gzip.open(workload / "craft-dev.tsv.gz") as source, open(tsv, "wb") as out:
         shutil.copyfileobj(source, out)
-
-
-def _tag(treebank: str, every: int, tsv: Path) -> None:
-    tokens = tsv.with_suffix(".txt")
-    write_tokens(treebank, tokens, every)
-    measure([TREEGRAFT, "parse", "--input-format", "tokens", "--format", "partage", tokens], tsv)
 
 
 def _print_times(files: dict[int, Path], sentences: int, partage: float, repeats: int) -> None:

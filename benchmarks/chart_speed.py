@@ -1,7 +1,4 @@
-"""The chart engine's speed, as whole processes, beside another installation of Treegraft.
-
-python -m benchmarks.chart_speed CORPORA [PART ...] [--release TREEGRAFT] [--workload FOLDER]
-"""
+"""The chart engine's speed, as whole processes."""
 
 from __future__ import annotations
 
@@ -12,17 +9,16 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Iterable, Sequence
-from operator import eq
 from pathlib import Path
 
 from benchmarks import craft
-from benchmarks.measure import TREEGRAFT, Usage, in_turns, measure, print_table
+from benchmarks.measure import TREEGRAFT, every_run, in_turns, print_table, spread
+from benchmarks.workloads import write_scores
 from treegraft.parser import ChartParser, load_grammar
 from treegraft.pipeline.support.resources import DATA
 
-_PARTAGE_SECONDS = 14.0  # recorded with the workload, for its sentences of up to 20 words
 _LONG_WORDS, _LONG_SENTENCES = 60, 3
-_HEADER = ("CPU s", "peak MB", "the release's CPU s", "its MB", "times as fast", "same lines")
+_HEADER = ("seconds", "from and to", "peak MB")
 
 
 class Benchmarks:
@@ -35,7 +31,7 @@ class Benchmarks:
         """The whole chart for the sentences of ``benchmarks.coarse``, and then on two threads."""
         sentences = self._dev(self._options.sentences, *craft.LENGTHS)
         arguments = [*self._craft_parse(), self._file(sentences)]
-        row = f"{len(sentences)} sentences", *self._beside_release(arguments, release_repeats=1)
+        row = f"{len(sentences)} sentences", *self._timed(arguments)
         print_table(("the whole chart", *_HEADER), [row])
         runs = in_turns([_quiet(TREEGRAFT, *arguments, "-j", jobs) for jobs in (1, 2)], 1)
         print_table(("threads", "seconds"), enumerate((run.seconds for run in runs), 1))
@@ -43,27 +39,24 @@ class Benchmarks:
     def loading(self) -> None:
         """CRAFT's context-free grammar, and no sentence."""
         arguments = [*self._craft_parse(), self._file([])]
-        print_table(("loading", *_HEADER), [("CRAFT", *self._beside_release(arguments))])
+        print_table(("loading", *_HEADER), [("CRAFT", *self._timed(arguments))])
 
     def long(self) -> None:
-        """Long sentences with pruning, a process each. The release gets the first."""
+        """Long sentences with pruning, a process each."""
         pruning = [*self._craft_parse(), "--coarse-to-fine", self._corpora / "alto/ptb_ctf.txt"]
         sentences = self._dev(_LONG_SENTENCES, _LONG_WORDS, _LONG_WORDS)
         rows = (
-            (at + 1, *self._beside_release([*pruning, self._file([each])], int(at == 0)))
+            (at + 1, *self._timed([*pruning, self._file([each])]))
             for at, each in enumerate(sentences)
         )
         print_table((f"a sentence of {_LONG_WORDS} words, pruned", *_HEADER), rows)
 
     def earley(self) -> None:
-        """Partage's ``earley`` on the workload's short sentences."""
-        if not self._options.workload:
-            print("earley is left out: it needs --workload\n")
-            return
+        """Partage's ``earley`` on the bundled model's scores for MASC's short test sentences."""
+        scores = self._folder / "scores.tsv"
+        write_scores(str(self._corpora / "masc-full/test"), scores)
         flags = ["earley", "-s", "TOP", "-t", "5", "-p", "1", "--max-len", "20"]
-        row = self._beside_release([*flags, "-i", self._options.workload / "craft-dev.tsv.gz"])
-        header = "", *_HEADER, f"times Partage's recorded {_PARTAGE_SECONDS:g} s"
-        print_table(header, [(" ".join(flags), *row, _PARTAGE_SECONDS / row[0])])
+        print_table(("", *_HEADER), [(" ".join(flags), *self._timed([*flags, "-i", scores]))])
 
     def xtag(self) -> None:
         """Each of XTAG's examples, to its best tree or the reason for none; loading aside."""
@@ -92,7 +85,7 @@ class Benchmarks:
                 _counted(nltk / "commandtalk_sentences.txt"),
             ),
         }
-        header = "grammar", "sentences", "CPU s", "with --left-corner", "ratio", "the release's two"
+        header = "grammar", "sentences", "CPU s", "with --left-corner", "ratio"
         print_table(header, (self._corner_row(name, *each) for name, each in workloads.items()))
 
     def interrupt(self) -> None:
@@ -114,29 +107,13 @@ class Benchmarks:
         both = plain, [*plain, "--left-corner"]
         commands = [_quiet(TREEGRAFT, *arguments, "--no-reasons") for arguments in both]
         without, within = (run.cpu_seconds for run in in_turns(commands, self._options.repeats))
-        released = "-"
-        if self._options.release and name in ("english.smg", "ATIS"):  # it cannot load the others
-            runs = in_turns([_quiet(self._options.release, *arguments) for arguments in both], 1)
-            released = " and ".join(f"{run.cpu_seconds:.2f}" for run in runs)
-        return [name, len(sentences), without, within, within / without, released]
+        return [name, len(sentences), without, within, within / without]
 
-    def _beside_release(
-        self, arguments: Sequence[object], release_repeats: int = 3
-    ) -> tuple[float, float, object, object, object, object]:
+    def _timed(self, arguments: Sequence[object]) -> tuple[float, str, float]:
         """The columns of ``_HEADER``."""
-
-        def run(program: str, repeats: int) -> tuple[Usage, list[str]]:
-            output = self._folder / "output"
-            repeats = min(repeats, self._options.repeats)
-            return measure(_quiet(program, *arguments), output, repeats), _lines(output)
-
-        ours, lines = run(TREEGRAFT, self._options.repeats)
-        if not (self._options.release and release_repeats):
-            return ours.cpu_seconds, ours.megabytes, "-", "-", "-", "-"
-        theirs, expected = run(self._options.release, release_repeats)
-        same = f"{sum(map(eq, lines, expected))} of {max(len(lines), len(expected))}"
-        ratio = theirs.cpu_seconds / ours.cpu_seconds
-        return ours.cpu_seconds, ours.megabytes, theirs.cpu_seconds, theirs.megabytes, ratio, same
+        (runs,) = every_run([_quiet(TREEGRAFT, *arguments)], self._options.repeats)
+        median = runs[len(runs) // 2]
+        return median.seconds, spread(runs), median.megabytes
 
     def _craft_parse(self) -> list[object]:
         path = craft.grammar_file(self._corpora / "craft", "cfg", self._options.grammars)
@@ -176,10 +153,8 @@ def main() -> None:
     parts = [name for name in vars(Benchmarks) if not name.startswith("_")]
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
-    add("corpora", type=Path, help="the folder that has craft, alto, xtag and nltk")
+    add("corpora", type=Path, help="the folder that has craft, masc-full, alto, xtag and nltk")
     add("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
-    add("--release", metavar="TREEGRAFT", help="the command of version 0.1.0, to run beside ours")
-    add("--workload", type=Path, help="the folder that has craft-dev.tsv.gz")
     add("--sentences", type=int, default=100, help="of CRAFT, for the whole chart")
     add("--repeats", type=int, default=3, help="runs of each command; the median counts")
     craft.add_grammars_folder(parser)

@@ -42,6 +42,11 @@ def every_run(
     return [sorted(runs) for runs in zip(*rounds, strict=True)]
 
 
+def spread(runs: Sequence[Usage]) -> str:
+    """The least and the most seconds."""
+    return f"{min(runs).seconds:.2f} to {max(runs).seconds:.2f}"
+
+
 def _run(command: Sequence[object], output: Path | str) -> Usage:
     with open(output, "wb") as out:
         started = time.perf_counter()

@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 from safetensors import deserialize
 
-from benchmarks.measure import TREEGRAFT, in_turns, print_table
+from benchmarks.measure import TREEGRAFT, Usage, every_run, in_turns, print_table, spread
 from benchmarks.tokenization import written
 from treegraft.pipeline.config.schema import ParserSettings, TagSettings
 from treegraft.pipeline.models.finding import model_folder
@@ -88,20 +88,26 @@ def _one_thread(
     commands: list[list[str]], inputs: _Inputs, repeats: int, *, with_text: bool
 ) -> None:
     in_turns([[*each, inputs.one] for each in commands], 1)  # which may download and fill a cache
-    cases: list[tuple[str, int, tuple[object, ...], int]] = [
-        ("one sentence", 1, (inputs.one,), _COLD_STARTS * repeats),
-        ("tokens", inputs.sentences, (*_TOKENS, inputs.tokens), repeats),
+    cases: list[tuple[str, int, tuple[object, ...]]] = [
+        ("tokens", inputs.sentences, (*_TOKENS, inputs.tokens))
     ]
     if with_text:
-        cases.append(("raw text", inputs.sentences, (inputs.text,), repeats))
-    rows = []
-    for name, sentences, arguments, runs in cases:
-        used, *others = in_turns([[*each, *arguments] for each in commands], runs)
-        rows.append([name, used.seconds, sentences / used.seconds, used.megabytes])
-        for other in others:
-            rows[-1] += other.seconds, other.megabytes, other.seconds / used.seconds
+        cases.append(("raw text", inputs.sentences, (inputs.text,)))
+    cold = every_run([[*each, inputs.one] for each in commands], _COLD_STARTS * repeats)
+    warm = every_run([[*each, *case[2]] for case in cases for each in commands], repeats)
+    rows = [_row("one sentence", 1, cold)]
+    for number, (name, sentences, _) in enumerate(cases):
+        rows.append(_row(name, sentences, warm[number * len(commands) :][: len(commands)]))
     compared = ("the other's seconds", "its MB", "times as fast") if commands[1:] else ()
-    print_table(("input", "seconds", "sentences/s", "peak MB", *compared), rows)
+    print_table(("input", "seconds", "from and to", "sentences/s", "peak MB", *compared), rows)
+
+
+def _row(name: str, sentences: int, runs: list[list[Usage]]) -> list[object]:
+    used, *others = (each[len(each) // 2] for each in runs)
+    row = [name, used.seconds, spread(runs[0]), sentences / used.seconds, used.megabytes]
+    for other in others:
+        row += other.seconds, other.megabytes, other.seconds / used.seconds
+    return row
 
 
 def _two_threads(ours: list[str], inputs: _Inputs, copies: int) -> None:

@@ -14,7 +14,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks.measure import TREEGRAFT, every_run, measure, print_table
+from benchmarks.measure import TREEGRAFT, every_run, measure, print_table, spread
 from benchmarks.workloads import write_tokens
 
 
@@ -45,10 +45,9 @@ def main() -> None:
     middle, rows = options.repeats // 2, []
     for name, whole, short in zip(commands, runs, runs[len(commands) :], strict=False):
         (seconds, _, peak), start = whole[middle], short[middle].seconds
-        spread = f"{whole[0].seconds:.2f} to {whole[-1].seconds:.2f}"
         warm = count / (seconds - start) if seconds > start else "-"
         ratio = seconds / runs[0][middle].seconds
-        rows.append((name, seconds, spread, count / seconds, start, warm, peak, ratio))
+        rows.append((name, seconds, spread(whole), count / seconds, start, warm, peak, ratio))
     header = "parser", "seconds", "from and to", "sentences/s", "seconds for one sentence"
     print_table((*header, "sentences/s after that", "peak MB", "times ours"), rows)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from itertools import islice
 from pathlib import Path
 
+from benchmarks.measure import TREEGRAFT, measure
 from treegraft.pipeline.treebank.reader import TreebankReader, find_files
 
 
@@ -14,3 +15,10 @@ def write_tokens(treebank: str, path: Path, every: int = 1) -> int:
     lines = [" ".join(tree.leaves()) + "\n" for tree in islice(trees, 0, None, every)]
     path.write_text("".join(lines), encoding="utf-8")
     return len(lines)
+
+
+def write_scores(treebank: str, path: Path, every: int = 1) -> None:
+    """Write the bundled model's scores for every n-th sentence, as Partage TSV."""
+    tokens = path.with_suffix(".txt")
+    write_tokens(treebank, tokens, every)
+    measure([TREEGRAFT, "parse", "--input-format", "tokens", "--format", "partage", tokens], path)

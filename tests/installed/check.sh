@@ -46,7 +46,7 @@ wheel=${light/+light/}
 if "$python" -m zipfile --list "$wheel" | grep -E '\.(cpp|h) |CMakeLists'; then
     fail "the wheel has C++ sources"
 fi
-if "$python" -m zipfile --list "$wheel" | grep 'weights' | grep -Ev '/models/english(-large)?/'; then
+if "$python" -m zipfile --list "$wheel" | grep 'weights' | grep -Ev '/models/english(-large|-mpnet)?/'; then
     fail "the wheel has a model that is packaged apart"
 fi
 # An older pip refuses a git URL with no host.
