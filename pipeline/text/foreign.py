@@ -15,7 +15,9 @@ _FEW = 20  # words, which are found sooner than a set of the vocabulary is made
 _LONGEST_COMMON = 5  # letters
 # The share of short words that the model must know, by the fewest of them that can show it.
 _LEAST_KNOWN = ((30, 0.7), (10, 0.56), (6, 0.45), (3, 0.34))
-_NAMES = {"en": "English", "fr": "French"}
+# A small treebank lacks many everyday words, so its model need know only this part of that share.
+_SMALL_VOCABULARY, _SMALL_PART = 6000, 0.7
+_NAMES = {"en": "English", "fr": "French", "id": "Indonesian"}
 
 
 class LanguageCheck:
@@ -27,7 +29,9 @@ class LanguageCheck:
 
     def __init__(self, conventions: Conventions) -> None:
         self._conventions = conventions
-        self._is_over = conventions.vocabulary.count(" ") < _SMALLEST_VOCABULARY
+        size = conventions.vocabulary.count(" ")
+        self._is_over = size < _SMALLEST_VOCABULARY
+        self._part = _SMALL_PART if size < _SMALL_VOCABULARY else 1.0
         self._file, self._is_judged = "", False
         self._words: list[str] = []
 
@@ -63,7 +67,7 @@ class LanguageCheck:
             if 1 < len(word) <= _LONGEST_COMMON and (word.islower() or (not at and word.istitle()))
         ]
         least = next((share for fewest, share in _LEAST_KNOWN if len(short) >= fewest), 0)
-        return self._count_known(short) < least * len(short)
+        return self._count_known(short) < self._part * least * len(short)
 
     def _count_known(self, words: list[str]) -> int:
         if len(words) < _FEW:
