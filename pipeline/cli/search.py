@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import argparse
 import re
+from collections.abc import Iterable
+from itertools import chain, groupby
+from typing import TYPE_CHECKING
 
 from treegraft.parser.support.errors import notify
 from treegraft.parser.trees.patterns.budget import MAX_SECONDS
@@ -14,6 +17,12 @@ from treegraft.pipeline.cli.query_flags import (
     open_trees,
     with_progress,
 )
+
+if TYPE_CHECKING:
+    from treegraft.pipeline.queries.entries import Origin
+    from treegraft.pipeline.queries.hits import Finder, Hits
+
+    _Batches = Iterable[list[tuple[Origin, int, Hits | None]]]
 
 _FUNCTION_TAG = re.compile(r"(?<!-NONE)-(?![LR][RSC]B-|NONE-)[A-Z]{3}\b")
 
@@ -29,20 +38,43 @@ def main(arguments: list[str]) -> None:
     pattern = Pattern(options.pattern, head_finder(options))
     for note in pattern.notes:
         notify(note)
-    finder = Finder(pattern, COUNT if options.count else options.format, options.max_seconds)
+    only_counts = options.count or options.count_each
+    finder = Finder(pattern, COUNT if only_counts else options.format, options.max_seconds)
     trees = open_trees(options, options.functions, options.root)
-    opening, closing = finder.frame(f"Matches of {options.pattern}")
-    write_all([opening])
-    total = 0
-    batches = answers(finder.hits, trees, options.jobs)
-    for batch in with_progress("search", batches):
-        found = [(origin, at, hits) for origin, at, hits in batch if hits and hits.number]
-        total += sum([hits.number for _, _, hits in found])
-        write_all(["".join([finder.written(*each) for each in found])])
-    write_all([f"{total}\n" if options.count else closing])
+    batches = with_progress("search", answers(finder.hits, trees, options.jobs))
+    if options.count_each:
+        total = _write_counts(batches)
+    else:
+        total = _write_matches(batches, finder, f"Matches of {options.pattern}")
+    if options.count:
+        write_all([f"{total}\n"])
     if not total and trees.has_parsed:
         _hint(options)
     trees.finish()
+
+
+def _write_matches(batches: _Batches, finder: Finder, title: str) -> int:
+    opening, closing = finder.frame(title)
+    write_all([opening])
+    total = 0
+    for batch in batches:
+        found = [(origin, at, hits) for origin, at, hits in batch if hits and hits.number]
+        total += sum([hits.number for _, _, hits in found])
+        write_all(["".join([finder.written(*each) for each in found])])
+    write_all([closing])
+    return total
+
+
+def _write_counts(batches: _Batches) -> int:
+    from treegraft.pipeline.views.csv_rows import csv_row
+
+    write_all([csv_row(["file", "document", "sentences", "matches"])])
+    total = 0
+    for origin, sentences in groupby(chain.from_iterable(batches), lambda each: each[0]):
+        matches = sum(hits.number for _, _, hits in sentences if hits)
+        write_all([csv_row([origin.file, origin.document, origin.sentences, matches])])
+        total += matches
+    return total
 
 
 def _options(arguments: list[str]) -> argparse.Namespace:
@@ -56,6 +88,9 @@ def _options(arguments: list[str]) -> argparse.Namespace:
     )
     output = parser.add_mutually_exclusive_group().add_argument
     output("--count", action="store_true", help="print only the number of matches")
+    output(
+        "--count-each", action="store_true", help="print each document's number of matches, as CSV"
+    )
     output(
         "--format",
         choices=("brackets", "text", "jsonl", "csv", "html"),

@@ -25,7 +25,12 @@ _PATHS = re.compile(
     r"|distill\.(teacher|text)|evaluate\.params"
 )
 _TRAINING_SET = re.compile(r"data\.train(\.0)?(\.path)?")
-_OF_ONE_TREEBANK = {"data.dev": "null", "data.test": "null", "data.heads": "auto"}
+_OF_ONE_TREEBANK = {
+    "data.dev": "null",
+    "data.test": "null",
+    "data.heads": "auto",
+    "data.language": "auto",
+}
 _LAUNCHER_EXTRAS = {"joblib": "joblib", "ray": "ray", "submitit": "submitit", "slurm": "submitit"}
 
 
@@ -65,7 +70,7 @@ def hydra_overrides(overrides: Sequence[str], config_dir: str | None) -> list[st
 
 
 def _disinherited(overrides: Sequence[str]) -> list[str]:
-    """A new training set takes neither dev, test nor head table from the one it replaces."""
+    """A new training set inherits no dev, test, head table or language from the one it replaces."""
     keys = {each.partition("=")[0].lstrip("+~") for each in overrides}
     if not any(map(_TRAINING_SET.fullmatch, keys)) or not keys & {"data", "experiment"}:
         return []

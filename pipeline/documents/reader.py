@@ -211,7 +211,8 @@ class DocumentReader:
         columns = choose_columns(names, good, text_field, self.id_field)
         if opened.format != self.input_format or not text_field:
             how = f"read as {NAMES[opened.format]}, with the text in {excerpt(columns.text)}"
-            self._note(source, f"{how} (--input-format and --text-field override)")
+            ids = "" if columns.id else "; --id-field names a column of ids"
+            self._note(source, f"{how} (--input-format and --text-field override){ids}")
         if opened.format == "parquet" and os.path.isfile(source.path):
             return columns, _parquet_rows(source, (columns.text, columns.id))
         return columns, chain(sample, rows)

@@ -117,7 +117,8 @@ class Parse:
 
         Args:
             labels: Keep only the phrases with one of these, such as ``"NP"``. If ``functions``
-                was asked for, ``"NP-SBJ"`` keeps the noun phrases with that tag.
+                was asked for, ``"NP-SBJ"`` keeps the noun phrases with that tag, and ``"-SBJ"``
+                every phrase with it.
 
         Returns:
             The phrases. Single words are not among them, but are among their ``children``.

@@ -195,9 +195,10 @@ def root_phrase(
 
 
 def has_label(phrase: Phrase, label: str) -> bool:
-    """Whether a phrase has this category, and any function tags that follow it."""
-    wanted = category(label)
-    return phrase.label == wanted and set(_functions(label, wanted)) <= set(phrase.functions)
+    """Whether a phrase has this category, if there is one, and any function tags that follow."""
+    wanted = "" if label.startswith("-") and not label.endswith("-") else category(label)
+    has_functions = set(_functions(label, wanted)) <= set(phrase.functions)
+    return has_functions and (phrase.label == wanted or bool(label and not wanted))
 
 
 def _functions(label: str, bare: str) -> tuple[str, ...]:

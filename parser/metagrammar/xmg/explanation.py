@@ -106,7 +106,7 @@ def _impossible_constraints(posed: Posed, solver: Solver) -> str:
 def _kept_apart(one: Described, other: Described, solver: Solver) -> str:
     colours = {one.colour, other.colour}
     if solver.has_colours and (RED in colours or colours == {BLACK}):
-        reason = f"they are {one.colour} and {other.colour}"
+        reason = "a red node merges with none" if RED in colours else "both are black"
     elif clash := solver.clash(one, other):
         reason = _told(clash)
     else:

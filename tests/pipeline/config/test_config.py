@@ -76,3 +76,8 @@ def test_an_experiment_runs_with_another_kind_of_encoder(experiment, encoder, ca
     settings = to_settings(compose([f"experiment={experiment}", f"encoder={encoder}"]))
     assert settings.encoder.kind != "compact" and "/" in settings.encoder.name
     assert "left out, as settings of another kind of encoder: encoder." in capsys.readouterr().err
+
+
+def test_a_new_treebank_does_not_inherit_an_experiments_language():
+    assert compose(["experiment=indonesian"]).data.language == "id"
+    assert compose(["experiment=indonesian", "data.train=t.mrg"]).data.language == "auto"

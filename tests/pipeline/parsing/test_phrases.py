@@ -60,6 +60,8 @@ def test_phrases_are_chosen_by_category_and_function():
     parse = written("(S (NP-SBJ (NN a)) (VP (VB b) (NP-LOC-PRD (NN c)) (PP (IN d) (NP (NN e)))))")
     assert [each.text for each in parse.phrases("NP")] == ["a", "c", "e"]
     assert [each.text for each in parse.phrases("PP", "NP-SBJ")] == ["a", "d e"]
+    assert [each.text for each in parse.phrases("-SBJ", "-PRD-LOC")] == ["a", "c"]
+    assert parse.phrases("", "-TMP", "-NONE-") == []
     (phrase,) = parse.phrases("NP-PRD")
     assert (phrase.label, phrase.functions, phrase.probability) == ("NP", ("LOC", "PRD"), None)
     assert parse.phrases("TOP", "NN") == [] and parse.phrases()[0].parent.label == "TOP"

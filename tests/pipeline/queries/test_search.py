@@ -228,3 +228,14 @@ def test_a_parses_matches_are_its_phrases(pipeline):
         parse.search("NP <")
     with pytest.warns(UserWarning, match="negated twice"):
         parse.search("NP !!< PP")
+
+
+def test_each_document_has_its_count_though_it_has_no_match_or_no_text(write):
+    table = write("id,text\na,The dog saw a cat. It ran.\nb,\n=c,Go!\n", "rows.csv")
+    rows = csv.reader(io.StringIO(run("search", "NN|PRP", "--count-each", table).out))
+    assert [row[1:] for row in rows] == [
+        ["document", "sentences", "matches"],
+        ["a", "2", "3"],
+        ["b", "0", "0"],
+        ["'=c", "1", "0"],
+    ]
