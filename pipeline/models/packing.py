@@ -9,6 +9,8 @@ from torch import Tensor
 
 _SCALES = ".scales"  # after the name of a matrix in 8 or 6 bits
 _LARGEST = 31
+# A table of so many numbers, such as a large vocabulary's, is most of a model's size.
+_LARGE_TABLE = 1_000_000
 # Four numbers of six bits are the digits of one of 24 bits, which is stored as three bytes.
 _DIGITS, _BYTES = torch.tensor([0, 6, 12, 18]), torch.tensor([0, 8, 16])
 
@@ -18,7 +20,8 @@ def packed(weights: Mapping[str, Tensor], bits: int) -> dict[str, Tensor]:
     stored = {}
     for name, tensor in weights.items():
         value = tensor.cpu()
-        if bits == 8 and value.dim() == 2:
+        is_large = name.endswith((".words", ".affixes")) and value.numel() > _LARGE_TABLE
+        if value.dim() == 2 and (bits == 8 or (bits == 16 and is_large)):
             stored[name + _SCALES] = scales = value.abs().amax(dim=1, keepdim=True) / 127
             stored[name] = (value / scales).nan_to_num(0).round().to(torch.int8)
         elif bits == 6 and value.dim() == 2:

@@ -131,21 +131,29 @@ public:
         return out;
     }
 
-    // In 8 bits, each row has a scale (pipeline/models/packing.py).
+    // In 8 bits, each row of a matrix has a scale (pipeline/models/packing.py). Otherwise there are none.
+    std::vector<float> scales(const std::string& name) const {
+        const int rows = size(name, 0);
+        if (all_.at(prefix_ + name).precision != Tensor::BYTE) return {};
+        const Tensor& tensor = finite(name + ".scales", {rows, 1});
+        std::vector<float> out(rows);
+        tensor.read(0, rows, out.data());
+        for (float scale : out)
+            if (!(std::fabs(scale) < 1e6f)) fail(name, "is not finite");
+        return out;
+    }
+
     Matrix<float> matrix(const std::string& name, const Layout& rows, const Layout& columns) const {
         const size_t size = columns.size();
         const Tensor& tensor = finite(name, {rows.size(), columns.size()});
         Matrix<float> out(rows.width(), columns.width());
-        const Tensor* const scales = tensor.precision == Tensor::BYTE ? &finite(name + ".scales", {rows.size(), 1}) : nullptr;
+        const std::vector<float> row_scales = scales(name);
         rows.each([&](int from, int to, int height) {
             for (int row = 0; row < height; ++row) {
                 float* const values = out[to + row];
                 read_row(tensor, (from + row) * size, columns, values);
-                if (!scales) continue;
-                float scale;
-                scales->read(from + row, 1, &scale);
-                for (int i = 0; i < out.width; ++i) values[i] *= scale;
-                if (!(std::fabs(scale) < 1e6f)) fail(name, "is not finite");
+                if (row_scales.empty()) continue;
+                for (int i = 0; i < out.width; ++i) values[i] *= row_scales[from + row];
             }
         });
         return out;
@@ -174,15 +182,19 @@ public:
 
     Embeddings(const Tensors& tensors, const std::string& name, Check check = FINITE)
         : rows(tensors.size(name, 0)), size(tensors.size(name, 1)),
-          tensor_(check == FINITE ? tensors.finite(name, {rows, size}) : tensors.unread(name, {rows, size})) {}
+          tensor_(check == FINITE ? tensors.finite(name, {rows, size}) : tensors.unread(name, {rows, size})),
+          scales_(tensors.scales(name)) {}
 
     void get(int id, float* out) const {
         require(id >= 0 && id < rows, "the vocabulary does not fit the weights");
         tensor_.read(static_cast<size_t>(size) * id, size, out);
+        if (scales_.empty()) return;
+        for (int i = 0; i < size; ++i) out[i] *= scales_[id];
     }
 
 private:
     Tensor tensor_;
+    std::vector<float> scales_;
 };
 
 }  // namespace treegraft::tagger

@@ -97,6 +97,19 @@ def test_8_bits_give_nearly_the_scores_of_torch(tmp_path, shape):
         assert errors.std() < 0.06 and np.abs(errors).max() < 0.4
 
 
+@pytest.mark.parametrize("load", [load_model, load_torch_model])
+def test_a_large_vocabulary_is_stored_in_8_bits_with_nearly_the_same_scores(
+    model, tmp_path, monkeypatch, load
+):
+    monkeypatch.setattr("treegraft.pipeline.models.packing._LARGE_TABLE", 0)
+    folder = saved(random_tagger(), tmp_path)
+    assert b"encoder.words.scales" in (folder / "weights.safetensors").read_bytes()
+    found, expected = (
+        log_probabilities(load(each).score(SENTENCES[:9], WHOLE), 0) for each in (folder, model)
+    )
+    assert 0 < (found - expected).std() < 0.06 * expected.std()
+
+
 def test_8_bits_give_nearly_the_function_scores_of_torch(tmp_path):
     known = FunctionSet(["", "-SBJ", "-TMP"], ["X0", "X1"])
     folder = saved(random_tagger(members=2, functions=known), tmp_path)
