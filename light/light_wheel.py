@@ -51,9 +51,12 @@ def build_wheel(
     wheel_directory: str, config_settings: Any = None, metadata_directory: str | None = None
 ) -> str:
     """Build the light wheel, and give its file's name."""
+    import nanobind
     from scikit_build_core import build
 
     folder = Path(wheel_directory).resolve()
+    # pip puts what the hook above asks for in a folder of its own, where CMake would not look.
+    config_settings = {"cmake.define.nanobind_DIR": nanobind.cmake_dir(), **(config_settings or {})}
     with tempfile.TemporaryDirectory() as work, chdir(_ROOT):
         return lighten(Path(work, build.build_wheel(work, config_settings)), folder).name
 
