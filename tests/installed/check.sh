@@ -80,6 +80,8 @@ for folder in "$checkout"/models/*/; do
     echo "Kim dort." | venv/bin/treegraft parse --model "$name" | grep dort
     venv/bin/pip uninstall --quiet --yes "treegraft-model-$name"
 done
+# pip leaves the folder that the models share, and it must be empty.
+rmdir venv/lib/*/site-packages/treegraft_models
 echo "the models' wheels: ok"
 uninstall treegraft
 
