@@ -21,6 +21,7 @@ from treegraft.pipeline.parsing.parses import Parse
 from treegraft.pipeline.parsing.steering import searched_tag
 from treegraft.pipeline.tagger.loading import load_model
 from treegraft.pipeline.tagger.process import tune_process
+from treegraft.pipeline.treebank.marks import with_marks_paired
 
 
 def main() -> None:
@@ -35,8 +36,8 @@ def main() -> None:
     tagger = load_model(model_folder(options.model), "cpu", options.encoder)
     tune_process(threads=1)
     if options.fit:
-        tagger.temperature = fit_temperature(tagger, read_trees(options.fit))
-    pipeline, trees = Pipeline(tagger), read_trees(options.treebank)
+        tagger.temperature = fit_temperature(tagger, _mended(options.fit))
+    pipeline, trees = Pipeline(tagger), _mended(options.treebank)
     gold = list(map(Bracketing.of, trees))
     words, known = [each.words for each in gold], set(tagger.parts_of_speech)
     # A tag that the model lacks is left free, and so counts as not kept.
@@ -72,6 +73,11 @@ def main() -> None:
         ],
     )
     _print_calibration(trees, parses["--confidence"])
+
+
+def _mended(treebank: str) -> list[Tree]:
+    """A parse never cuts through a pair of brackets, so the gold trees must not either."""
+    return list(map(with_marks_paired, read_trees(treebank)))
 
 
 def _scores(gold: list[Bracketing], parses: list[Parse]) -> tuple[str, str, str]:

@@ -1,8 +1,6 @@
 """Gather the raw text that the bundled model's teacher labels, as shuffled lines of tokens.
 
-Under CORPORA it reads books/ (a clone of each book from Standard Ebooks), gsm8k/ (train.jsonl and
-test.jsonl of github.com/openai/grade-school-math), and the other folders that
-data/models/english/README.md lists.
+It reads the folders under CORPORA that data/models/english/README.md lists.
 """
 
 from __future__ import annotations

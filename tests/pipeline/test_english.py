@@ -14,8 +14,9 @@ from treegraft.pipeline.treebank.extract import plain_label
 from treegraft.pipeline.treebank.reader import TreebankReader
 
 
-def test_the_bundled_model_gets_at_most_one_everyday_sentence_wrong():
-    cases = [line.split("\t") for line in (DATA / "everyday.tsv").read_text().splitlines()]
+@pytest.mark.parametrize(("name", "size", "most"), [("everyday.tsv", 20, 1), ("plain.tsv", 40, 3)])
+def test_the_bundled_model_gets_few_short_sentences_wrong(name, size, most):
+    cases = [line.split("\t") for line in (DATA / name).read_text().splitlines()]
     tokens = "".join(f"{sentence}\n" for sentence, *_ in cases)
     trees = run("parse", "--input-format", "tokens", stdin=tokens).out.splitlines()
     wrong = [
@@ -24,7 +25,7 @@ def test_the_bundled_model_gets_at_most_one_everyday_sentence_wrong():
         if not set(phrases)
         <= {" ".join([node.label, *node.leaves()]) for node in parse_tree(tree).subtrees()}
     ]
-    assert len(cases) == 20 and len(wrong) <= 1, wrong
+    assert len(cases) == size and len(wrong) <= most, wrong
 
 
 def test_the_dog_barks():
@@ -71,7 +72,7 @@ def test_the_bundled_model_keeps_its_accuracy_on_masc(corpora):
     ]
     parses = Pipeline.load().parse_tokens(tree.leaves() for tree in gold)
     scored = score_all(map(Bracketing.of, gold), (Bracketing.of(each.tree) for each in parses))
-    assert scored.sentences > 2000 and scored.f1() > 87.3
+    assert scored.sentences > 2000 and scored.f1() > 87.7
 
 
 @pytest.mark.parametrize("name", ["english", "english-large", "english-mpnet"])
